@@ -1,0 +1,1 @@
+"""The Processing provider, its tools, and the QGIS-free code beneath them."""

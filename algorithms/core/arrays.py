@@ -1,0 +1,66 @@
+"""Array types and small array operations that the core shares."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+Ints = NDArray[Any]
+Floats = NDArray[Any]
+Bools = NDArray[Any]
+
+
+def no_ints() -> Ints:
+    return np.empty(0, np.int64)
+
+
+def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Concatenate `range(start, start + count)`s; return each value's range, and the values."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    shifts = starts - (np.cumsum(counts) - counts)
+    return owners, np.arange(len(owners)) + shifts[owners]
+
+
+def run_starts(values: NDArray[Any]) -> Bools:
+    """Mark each value that differs from the one before it."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
+
+
+def distinct(values: Ints) -> Ints:
+    """The sorted distinct values. On large arrays NumPy 2's `unique` is far slower."""
+    ordered = np.sort(values)
+    return ordered[run_starts(ordered)]
+
+
+def cheapest_of_parallel(tails: Ints, heads: Ints, costs: Floats) -> Ints:
+    """Indices of the cheapest edge between each two vertices, in order of their ends."""
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    pair = low.astype(np.int64) * (int(high.max(initial=0)) + 1) + high
+    order = np.lexsort((costs, pair))
+    order = order[run_starts(pair[order])]
+    return order[low[order] != high[order]]
+
+
+def directed_matrix(tails: Ints, heads: Ints, values: NDArray[Any], size: int) -> csr_matrix:
+    """A matrix for `csgraph` from arcs sorted by tail. Zeros stay, as free arcs."""
+    starts = np.zeros(size + 1, np.int32)
+    np.cumsum(np.bincount(tails, minlength=size), out=starts[1:])
+    return csr_matrix((values, heads.astype(np.int32), starts), shape=(size, size))
+
+
+def both_ways(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each edge as two arcs, sorted by tail: their tails, heads and edges."""
+    ends = np.column_stack((tails, heads)).ravel()
+    order = np.argsort(ends, kind="stable")
+    return ends[order], ends[order ^ 1], order >> 1
+
+
+def undirected_matrix(tails: Ints, heads: Ints, costs: Floats, size: int) -> csr_matrix:
+    """A symmetric matrix for `csgraph`, which also takes parallel edges as they are."""
+    starts, ends, edges = both_ways(tails, heads)
+    return directed_matrix(starts, ends, costs[edges].astype(np.float64), size)

@@ -1,0 +1,41 @@
+"""The errors that the core raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy.
+
+    The template and its values stay apart, so that QGIS can translate the template and
+    users' text is never read as a format string.
+    """
+
+    def __init__(self, template: str, **values: object) -> None:
+        super().__init__(template.format(**values))
+        self.template = template
+        self.values = values
+
+
+class IslandsError(InputError):
+    """No path joins some of the sites. `islands` holds the vertices of each group."""
+
+    def __init__(self, islands: Sequence[Sequence[int]]) -> None:
+        super().__init__(
+            "The sites lie on {count} islands with no path between them: {groups}. "
+            "Pass allow_islands=True to span each island apart.",
+            count=len(islands),
+            groups=abridge([f"[{abridge(island)}]" for island in islands]),
+        )
+        self.islands = islands
+
+
+class Cancelled(Exception):  # noqa: N818 - not a fault
+    """The caller asked to stop."""
+
+
+def abridge(items: Sequence[object], most: int = 20, separator: str = ", ") -> str:
+    """List items for a message, counting those that do not fit."""
+    shown = separator.join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown}{separator}… (+{len(items) - most})"

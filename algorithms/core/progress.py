@@ -1,0 +1,83 @@
+"""Progress by stage, and cancelling."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from .errors import Cancelled
+
+T = TypeVar("T")
+
+_LINEAR_UNTIL = 0.85
+_POLL_SECONDS = 0.05
+
+
+class Progress:
+    """Reports a fraction from 0 to 1 and the name of each stage; raises `Cancelled` on request."""
+
+    def __init__(
+        self,
+        report: Callable[[float], None] = lambda fraction: None,
+        cancelled: Callable[[], bool] = lambda: False,
+        announce: Callable[[str], None] = lambda stage: None,
+        expected: float = 1.0,
+    ) -> None:
+        self._report = report
+        self._cancelled = cancelled
+        self._announce = announce
+        self._expected = max(expected, 1.0)
+        self._done = 0.0
+
+    def part(self, start: float, end: float, expected: float = 1.0) -> Progress:
+        """The stretch of this progress from `start` to `end`, for `expected` units of work."""
+        part = Progress(
+            lambda fraction: self._report(start + (end - start) * fraction),
+            self._cancelled,
+            self._announce,
+            expected,
+        )
+        part.advance(0)
+        return part
+
+    def stage(self, name: str, start: float, end: float, expected: float = 1.0) -> Progress:
+        """A `part` that is announced by name."""
+        self._announce(name)
+        return self.part(start, end, expected)
+
+    def quiet(self) -> Progress:
+        """A progress that only cancels, for work that its caller counts in other units."""
+        return Progress(cancelled=self._cancelled)
+
+    def advance(self, work: float = 1.0) -> None:
+        """Count work as done. Beyond the expected amount the bar slows, and never overshoots."""
+        if self._cancelled():
+            raise Cancelled
+        self._done += work
+        fraction = self._done / self._expected
+        if fraction > _LINEAR_UNTIL:
+            rest = 1 - _LINEAR_UNTIL
+            fraction = 1 - rest * math.exp((_LINEAR_UNTIL - fraction) / rest)
+        self._report(fraction)
+
+    def wait_for(self, work: Callable[[], T]) -> T:
+        """Run one long library call so that it can be cancelled.
+
+        After a cancel the call runs on to its end in the background, so it must change
+        nothing that others use.
+        """
+        outcome: Future[T] = Future()
+
+        def run() -> None:
+            try:
+                outcome.set_result(work())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=run, daemon=True).start()
+        while not wait([outcome], _POLL_SECONDS).done:
+            self.advance(0)
+        return outcome.result()
