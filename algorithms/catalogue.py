@@ -1,0 +1,96 @@
+"""The list of tools. It imports none of them, so it can be read without SciPy."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple
+
+from .translation import tr
+
+RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+
+
+class Group(NamedTuple):
+    id: str
+    title: str
+
+
+class Entry(NamedTuple):
+    """`module` is the tool's file in `tools`, and its class is that name in CamelCase."""
+
+    module: str
+    title: str
+    group: Group
+    tags: str
+
+
+def catalogue() -> dict[str, Entry]:
+    """Each tool by its id, in the order of the manual."""
+    costs, spanners = Group("costs", tr("Costs")), Group("spanners", tr("Spanners"))
+    analysis, simccs = Group("analysis", tr("Analysis")), Group("simccs", "SimCCS")
+    return {
+        "buildcostgrid": Entry(
+            "build_cost_grid",
+            tr("Build Cost Grid"),
+            costs,
+            tr("cost surface,friction,land cover,barrier,crossing,corridor,right of way,coarsen"),
+        ),
+        "greedysubsetspanner": Entry(
+            "greedy_subset_spanner",
+            tr("Greedy Subset Spanner"),
+            spanners,
+            tr("least cost path,candidate network,pipeline,route,CO2,CCS,GSS,simplify"),
+        ),
+        "greedyspanner": Entry(
+            "greedy_spanner",
+            tr("Greedy Spanner"),
+            spanners,
+            tr("least cost path,network,grid,thin,simplify,graph"),
+        ),
+        "delaunayspanner": Entry(
+            "delaunay_spanner",
+            tr("Delaunay Spanner"),
+            spanners,
+            tr("least cost path,candidate network,pipeline,triangulation,neighbours"),
+        ),
+        "connectsites": Entry(
+            "connect_sites",
+            tr("Connect Sites"),
+            analysis,
+            tr("Steiner tree,minimum spanning tree,scenario,what if,pipeline,optimal"),
+        ),
+        "comparespanners": Entry(
+            "compare_spanners",
+            tr("Compare Spanners"),
+            analysis,
+            tr("report,stretch,choose k,trade-off,evaluate,chart"),
+        ),
+        "importsimccsgrid": Entry(
+            "import_simccs_grid",
+            tr("Import SimCCS Cost Network"),
+            simccs,
+            tr("SimCCS,CostMAP,construction costs,right of way,import"),
+        ),
+        "importsimccssites": Entry(
+            "import_simccs_sites",
+            tr("Import SimCCS Sites"),
+            simccs,
+            tr("SimCCS,sources,sinks,capture,storage,import"),
+        ),
+        "exportsimccsgrid": Entry(
+            "export_simccs_grid",
+            tr("Export SimCCS Cost Network"),
+            simccs,
+            tr("SimCCS,construction costs,export"),
+        ),
+        "exportsimccsnetwork": Entry(
+            "export_simccs_network",
+            tr("Export SimCCS Candidate Network"),
+            simccs,
+            tr("SimCCS,candidate network,optimiser,export"),
+        ),
+    }
+
+
+def icon_path(name: str) -> str:
+    return str(RESOURCES / "icons" / f"{name}.svg")

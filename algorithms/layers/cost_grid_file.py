@@ -1,0 +1,141 @@
+"""The cost grid format: a GeoTIFF with one band for each step direction."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..compat import GdalError, gdal_errors
+from ..core.arrays import Floats
+from ..core.errors import InputError
+from ..core.grid import DIRECTION_NAMES, Grid, strips
+from ..core.progress import Progress
+from ..translation import tr
+from .cells import Cells
+from .frame import Frame
+from .raster import Raster
+
+VERSION = "1"
+_BAND_NAMES = [f"step {name}" for name in DIRECTION_NAMES]
+
+
+def is_cost_grid(raster: Raster) -> bool:
+    return "GSS_COST_GRID" in raster.metadata or raster.band_names[:4] == _BAND_NAMES[:4]
+
+
+def check_cost_grid(raster: Raster) -> int:
+    """Refuse a grid whose steps no longer mean what they did. Return its number of neighbours."""
+    version = raster.metadata.get("GSS_COST_GRID", VERSION)
+    if version != VERSION:
+        raise InputError(
+            "'{layer}' is a cost grid of version {version}, and this plugin reads version "
+            "{known}. Update the plugin, or build the grid again.",
+            layer=raster.name,
+            version=version,
+            known=VERSION,
+        )
+    reason = _damage(raster)
+    if reason:
+        raise InputError(
+            "'{layer}' was a cost grid, but {reason}. Its step costs no longer fit its cells. "
+            "Change the cost raster instead, and run Build Cost Grid again.",
+            layer=raster.name,
+            reason=reason,
+        )
+    return 2 * len(raster.band_names)
+
+
+def _damage(raster: Raster) -> str:
+    frame, metadata = raster.frame, raster.metadata
+    if raster.band_names not in (_BAND_NAMES[:4], _BAND_NAMES):
+        return tr("its bands have been removed, renamed or reordered")
+    try:
+        width, height = map(float, metadata["GSS_CELL_SIZE"].split(","))
+        left, top = map(float, metadata.get("GSS_CORNER", f"{frame.left},{frame.top}").split(","))
+    except (KeyError, ValueError):
+        return tr("its metadata has been lost")
+    cells_moved = np.array([frame.left - left, frame.top - top]) / (
+        frame.cell_width,
+        frame.cell_height,
+    )
+    if (
+        raster.is_south_up
+        or not math.isclose(width, frame.cell_width, rel_tol=1e-6)
+        or not math.isclose(height, frame.cell_height, rel_tol=1e-6)
+        or not np.abs(cells_moved - cells_moved.round()).max() < 1e-3
+    ):
+        return tr(
+            "it has been resampled or reprojected: its cells were {width:g} by {height:g}, and "
+            "have moved or changed",
+            width=width,
+            height=height,
+        )
+    built_in = QgsCoordinateReferenceSystem(metadata.get("GSS_CRS", ""))
+    if built_in.authid() and frame.crs.authid() and built_in != frame.crs:
+        return tr("it has been reprojected from {crs}", crs=built_in.authid())
+    return ""
+
+
+def read_steps(cells: Cells, shape: tuple[int, int], neighbours: int, progress: Progress) -> Floats:
+    steps = np.empty((*shape, neighbours // 2), np.float32)
+    progress = progress.part(0, 1, shape[0])
+    for rows in strips(shape):
+        for index in range(neighbours // 2):
+            band = cells.read(index + 1, rows)
+            steps[rows, :, index] = np.where(np.isnan(band), np.inf, band)
+        progress.advance(rows.stop - rows.start)
+    return steps
+
+
+def write_cost_grid(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
+    """Write a version 1 grid. Raises OSError if GDAL cannot."""
+    try:
+        with gdal_errors():
+            _write(path, grid, frame, progress.part(0, 1, grid.shape[0]))
+    except GdalError as error:
+        raise OSError(str(error)) from error
+
+
+def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
+    options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
+    count = len(grid.directions)
+    dataset = gdal.GetDriverByName("GTiff").Create(
+        str(path), grid.shape[1], grid.shape[0], count, gdal.GDT_Float32, options
+    )
+    try:
+        dataset.SetGeoTransform(frame.geotransform)
+        metadata = {
+            "GSS_COST_GRID": VERSION,
+            "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
+            "GSS_CORNER": f"{frame.left},{frame.top}",
+        }
+        if frame.crs.isValid():
+            dataset.SetSpatialRef(_spatial_reference(frame.crs))
+        if frame.crs.authid().startswith("EPSG:"):
+            metadata["GSS_CRS"] = frame.crs.authid()
+        dataset.SetMetadata(metadata)
+        for index in range(count):
+            dataset.GetRasterBand(index + 1).SetDescription(_BAND_NAMES[index])
+            dataset.GetRasterBand(index + 1).SetNoDataValue(math.nan)
+        for rows in strips(grid.shape):
+            for index in range(count):
+                steps = grid.costs[rows, :, index]
+                band = np.where(steps < np.inf, steps, np.float32(np.nan))
+                dataset.GetRasterBand(index + 1).WriteArray(band, 0, rows.start)
+            dataset.FlushCache()
+            progress.advance(rows.stop - rows.start)
+    finally:
+        # Closes the file now, though a traceback may keep this frame alive.
+        del dataset
+
+
+def _spatial_reference(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
+    reference = osr.SpatialReference(
+        crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+    )
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference

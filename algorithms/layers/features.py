@@ -1,0 +1,93 @@
+"""What every reader of vector layers does first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+)
+
+from ..compat import plain
+from ..core.errors import InputError
+from ..core.progress import Progress
+from ..translation import tr
+
+
+def features_with_geometry(
+    source: QgsFeatureSource, feedback: QgsProcessingFeedback, progress: Progress
+) -> Iterator[QgsFeature]:
+    """The features that have a geometry, valid or not, and a warning about the rest."""
+    if isinstance(source, QgsProcessingFeatureSource):
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        features = source.getFeatures(QgsFeatureRequest(), unchecked)
+    else:
+        features = source.getFeatures()
+    skipped = 0
+    for feature in features:
+        progress.advance(0)
+        if feature.geometry().isEmpty():
+            skipped += 1
+        else:
+            yield feature
+    if skipped:
+        feedback.pushWarning(
+            tr(
+                "Skipped {count:,} features of '{layer}' that have no geometry.",
+                count=skipped,
+                layer=source.sourceName(),
+            )
+        )
+
+
+def transform_to(
+    source: QgsFeatureSource,
+    crs: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> QgsCoordinateTransform | None:
+    """None where there is nothing to do, as when either side has no CRS."""
+    own = source.sourceCrs()
+    if not own.isValid() or not crs.isValid() or own == crs:
+        return None
+    return QgsCoordinateTransform(own, crs, context)
+
+
+def field_index(source: QgsFeatureSource, name: str) -> int:
+    index = source.fields().lookupField(name)
+    if index < 0:
+        raise InputError(
+            "'{layer}' has no field '{field}'. Its fields are: {fields}.",
+            layer=source.sourceName(),
+            field=name,
+            fields=", ".join(source.fields().names()),
+        )
+    return int(index)
+
+
+def as_text(value: Any) -> str:
+    """An attribute as the table shows it; nothing for NULL."""
+    value = plain(value)
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    if hasattr(value, "toPyDateTime"):
+        return str(value.toPyDateTime())
+    return str(value.toPyDate() if hasattr(value, "toPyDate") else value)
+
+
+def as_cost(value: Any) -> float | None:
+    """An attribute as a finite cost of zero or more, if it is one."""
+    try:
+        cost = float(plain(value))
+    except (TypeError, ValueError):
+        return None
+    return cost if 0 <= cost < float("inf") else None

@@ -1,0 +1,98 @@
+"""The limits on a job, checked before it takes any memory."""
+
+from __future__ import annotations
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import QgsProcessingFeedback
+
+from ..core.errors import InputError
+from ..translation import tr
+
+MOST_CELLS = 2_000_000_000
+MOST_SITES = 10_000
+MOST_FEATURES = 20_000_000
+MANY_FEATURES = 1_000_000
+
+_WORKING_BYTES = 25_000_000
+_BYTES_PER_SITE_PAIR = 12
+_GREEDY_BYTES_PER_STEP = 110
+
+
+def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
+    """Peak memory of a search: float32 steps, a float64 cost and a flag for each cell."""
+    return _WORKING_BYTES + cells * (2 * neighbours + 9) + _BYTES_PER_SITE_PAIR * sites**2
+
+
+def greedy_bytes(open_cells: float, neighbours: int) -> int:
+    """What the Greedy Spanner needs beyond the grid."""
+    return int(open_cells * neighbours / 2 * _GREEDY_BYTES_PER_STEP)
+
+
+def check_memory(cells: int, needed: int) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(
+            "The raster has {cells:,} cells, and the limit is {most:,} (it would need about "
+            "{needed:,.1f} GB). In Build Cost Grid, choose a smaller extent or coarsen it.",
+            cells=cells,
+            most=MOST_CELLS,
+            needed=needed / 1e9,
+        )
+    free = free_memory()
+    if needed > free:
+        raise InputError(
+            "This job on {cells:,} cells needs about {needed:,.1f} GB of memory, and {free:,.1f} GB "
+            "is free. In Build Cost Grid, choose a smaller extent or coarsen the raster.",
+            cells=cells,
+            needed=needed / 1e9,
+            free=free / 1e9,
+        )
+
+
+def check_feature_count(count: float, feedback: QgsProcessingFeedback) -> None:
+    if count > MOST_FEATURES:
+        raise InputError(
+            "This would write about {count:,.0f} features, and the limit is {most:,}. In Build Cost "
+            "Grid, choose a smaller extent or coarsen the raster.",
+            count=count,
+            most=MOST_FEATURES,
+        )
+    if count >= MANY_FEATURES:
+        feedback.pushWarning(
+            tr(
+                "This will write about {count:.1f} million features, which takes minutes and is "
+                "slow to draw. To get fewer, cancel, and choose a smaller extent or coarsen the "
+                "raster in Build Cost Grid.",
+                count=count / 1e6,
+            )
+        )
+
+
+def free_memory() -> int:
+    """The bytes that this process may still take, as nearly as the system tells."""
+    # GDAL's figure is all the memory there is, within a container's or the process's cap.
+    usable = gdal.GetUsablePhysicalRAM() or 1 << 62
+    available = _number_in("/proc/meminfo", r"MemAvailable:\s+(\d+)")
+    if available is None:
+        try:
+            return int(import_module("psutil").virtual_memory().available)
+        except ImportError:
+            return int(usable)
+    held = _number_in("/proc/self/status", r"VmRSS:\s+(\d+)") or 0
+    free = [1024 * available, usable - 1024 * held]
+    for cap, used in (("address space", "VmSize"), ("data size", "VmData")):
+        most = _number_in("/proc/self/limits", rf"Max {cap}\s+(\d+)")
+        if most is not None:
+            free.append(most - 1024 * (_number_in("/proc/self/status", rf"{used}:\s+(\d+)") or 0))
+    return max(min(free), 0)
+
+
+def _number_in(path: str, pattern: str) -> int | None:
+    try:
+        match = re.search(pattern, Path(path).read_text(errors="replace"))
+    except OSError:
+        return None
+    return int(match[1]) if match else None

@@ -1,0 +1,150 @@
+"""A cost raster or a cost grid, loaded as a grid graph that knows its place on the map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsProcessingFeedback,
+    QgsRectangle,
+)
+
+from ..core.arrays import Bools, Floats, Ints
+from ..core.coarsen import coarsened
+from ..core.cost_model import step_costs
+from ..core.errors import InputError
+from ..core.grid import Grid
+from ..core.lengths import StepLengths
+from ..core.network import Network
+from ..core.progress import Progress
+from ..translation import tr
+from .cells import Cells
+from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
+from .frame import Frame, describe_extent
+from .ground import Ground
+from .raster import Raster
+
+_SAMPLED_ROWS = 24
+
+
+@dataclass(frozen=True)
+class Terrain:
+    grid: Grid
+    frame: Frame
+    ground: Ground
+    lengths: StepLengths
+
+    def route_km(self, network: Network, routes: Ints) -> Floats:
+        owners, steps = network.steps_of(routes)
+        km = self.lengths.of_steps(steps, self.grid.costs.shape)
+        return np.bincount(owners, km, len(routes))
+
+
+class TerrainSource:
+    """What will be loaded. Its frame is known at once, so a job can be refused before it starts."""
+
+    def __init__(
+        self,
+        raster: Raster,
+        band: int,
+        crs: QgsCoordinateReferenceSystem,
+        *,
+        neighbours: int = 8,
+        extent: QgsRectangle | None = None,
+        coarsen: int = 1,
+        class_costs: dict[float, float] | None = None,
+    ) -> None:
+        self._raster = raster
+        self._is_grid = is_cost_grid(raster)
+        self.neighbours = check_cost_grid(raster) if self._is_grid else neighbours
+        raster.check_band(band)
+        self._band, self._coarsen, self._class_costs = band, coarsen, class_costs
+        whole = replace(raster.frame, crs=crs)
+        window = whole.window(whole.extent if extent is None else extent)
+        if window is None:
+            raise InputError(
+                "The extent ({extent}) misses '{layer}' ({raster}). Choose one that overlaps it.",
+                extent=describe_extent(extent),
+                layer=raster.name,
+                raster=describe_extent(whole.extent),
+            )
+        self._window = window
+        self._fine = whole.clipped(*window)
+        self.frame = self._fine.coarsened(coarsen)
+
+    def estimate_open_cells(self) -> float:
+        """From a few rows, so quickly whatever the raster's size."""
+        rows, columns = self._window
+        middles = np.linspace(rows.start, rows.stop, 2 * _SAMPLED_ROWS + 1)[1::2].astype(int)
+        shares = [
+            np.isfinite(self._raster.read(self._band, slice(row, row + 1), columns)).mean()
+            for row in middles.tolist()
+        ]
+        return float(np.mean(shares)) * self.frame.cell_count
+
+    def load(
+        self,
+        context: QgsCoordinateTransformContext,
+        progress: Progress,
+        open_cells: Bools | None = None,
+    ) -> Terrain:
+        """Read the raster and close it. `open_cells` is filled with which cells have a cost."""
+        ground = Ground(self.frame, context)
+        lengths = ground.step_lengths(self.neighbours)
+        cells = Cells(self._raster, self._window, progress.quiet(), self._class_costs)
+        blocks = coarsened(
+            lambda rows: cells.read(self._band, rows), self._fine.shape, self._coarsen
+        )
+
+        def read(rows: slice) -> Floats:
+            strip = blocks(rows)
+            if open_cells is not None:
+                open_cells[rows] = np.isfinite(strip)
+            return strip
+
+        if self._is_grid:
+            steps = read_steps(cells, self.frame.shape, self.neighbours, progress)
+        else:
+            steps = step_costs(read, self.frame.shape, lengths, self.neighbours, progress)
+        self._raster.close()
+        cells.check()
+        grid = Grid(steps)
+        if not (grid.sweep_size if open_cells is None else open_cells.any()):
+            raise InputError(
+                "Band {band} of '{layer}' has no open cell from which to take a step: its "
+                "{count:,} cells are NoData, blocked or alone. Check the band and its NoData value.",
+                band=self._band,
+                layer=self._raster.name,
+                count=self.frame.cell_count,
+            )
+        return Terrain(grid, self.frame, ground, lengths)
+
+
+def common_crs(
+    layers: list[tuple[str, QgsCoordinateReferenceSystem]], feedback: QgsProcessingFeedback
+) -> QgsCoordinateReferenceSystem:
+    """The first valid CRS of some named layers, with a warning for each layer that has none."""
+    lacking = [name for name, crs in layers if not crs.isValid()]
+    for known, crs in layers:
+        if crs.isValid():
+            for name in lacking:
+                feedback.pushWarning(
+                    tr(
+                        "'{layer}' has no CRS. That of '{other}', {crs}, is assumed.",
+                        layer=name,
+                        other=known,
+                        crs=crs.authid() or crs.description(),
+                    )
+                )
+            return crs
+    feedback.pushWarning(
+        tr(
+            "No CRS is set for {layers}, so map units are taken as metres. If they are degrees "
+            "or feet, set the layer's CRS and run again.",
+            layers=", ".join(f"'{name}'" for name in lacking),
+        )
+    )
+    return QgsCoordinateReferenceSystem()

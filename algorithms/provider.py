@@ -1,0 +1,50 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .catalogue import RESOURCES, Entry, catalogue, icon_path
+from .dependencies import missing_packages_advice
+from .tools.unavailable import UnavailableTool
+from .translation import tr
+
+
+class GssProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "gss"
+
+    def name(self) -> str:
+        return "GSS"
+
+    def longName(self) -> str:
+        return tr("GSS: candidate networks from cost rasters")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path("gss")
+
+    def warningMessage(self) -> str:
+        return missing_packages_advice()
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def loadAlgorithms(self) -> None:
+        advice = missing_packages_advice()
+        for tool_id, entry in catalogue().items():
+            if not (
+                RESOURCES.parent / "algorithms" / "tools" / f"{entry.module}.py"
+            ).exists():  # TEMP
+                continue
+            self.addAlgorithm(UnavailableTool(tool_id, advice) if advice else _load(entry))
+
+
+def _load(entry: Entry) -> QgsProcessingAlgorithm:
+    module = import_module(f".tools.{entry.module}", __package__)
+    return getattr(module, entry.module.title().replace("_", ""))()

@@ -1,0 +1,1 @@
+"""SimCCS text formats. No QGIS."""

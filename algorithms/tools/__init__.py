@@ -1,0 +1,1 @@
+"""One Processing algorithm a file: declare, read, call the core, write."""

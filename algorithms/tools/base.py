@@ -1,0 +1,204 @@
+"""What every tool does the same way: errors, progress and outputs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+)
+
+from ...ui.results import Style, present
+from ..compat import plain
+from ..core.errors import Cancelled, InputError
+from ..core.progress import Progress
+from ..layers.outputs import Outputs, Place, place_of_layer
+from ..layers.raster import Raster, open_raster
+from ..translation import tr
+from .listed import ListedTool
+
+Parameters = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a tool."""
+
+    parameters: Parameters
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    progress: Progress
+    outputs: Outputs
+
+    def present(self, output: str, name: str, style: Style) -> None:
+        """Name and style an output, if it is going to be loaded on the map."""
+        if output in self.outputs.results:
+            description = self.outputs.describe(output)
+            present(self.context, self.outputs.results[output], description, name, style)
+
+
+class Tool(ListedTool):
+    """Subclasses `declare` parameters, `gather` layers on the main thread, and `compute` off it."""
+
+    def declare(self) -> None:
+        raise NotImplementedError
+
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        """Take what is needed from layers, which only the main thread may touch."""
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        """Do the work, write through `job.outputs`, and return the other results."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Tool:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        self.declare()
+
+    def add(
+        self, parameter: QgsProcessingParameterDefinition, help_text: str, *, advanced: bool = False
+    ) -> None:
+        parameter.setHelp(help_text)
+        if advanced:
+            parameter.setFlags(
+                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
+        self.addParameter(parameter)
+
+    def checkParameterValues(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        fault = self._number_fault(parameters)
+        return (False, fault) if fault else super().checkParameterValues(parameters, context)
+
+    def _number_fault(self, parameters: Parameters) -> str:
+        """QGIS's own message names neither the value nor the range, and lets NaN through."""
+        for definition in self.parameterDefinitions():
+            value = plain(parameters.get(definition.name()))
+            if not isinstance(definition, QgsProcessingParameterNumber) or value == "":
+                continue
+            if not isinstance(value, (int, float, str)):
+                continue
+            try:
+                number = float(value)
+            except ValueError:
+                number = math.nan
+            whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
+            low, high = definition.minimum(), definition.maximum()
+            if not low <= number <= high or (whole and not number.is_integer()):
+                return tr(
+                    "{parameter} ({name}) is {value}, but must be {kind} {limits}.",
+                    parameter=definition.description(),
+                    name=definition.name(),
+                    value=value,
+                    kind=tr("a whole number") if whole else tr("a finite number"),
+                    limits=tr("of {low:g} or more", low=low)
+                    if high > 1e308
+                    else tr("from {low:g} to {high:,.10g}", low=low, high=high),
+                )
+        return ""
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # Raised here, an error would reach scripts only as "There were errors".
+        self._failure = self._number_fault(parameters)
+        self._inputs: list[Place] = []
+        try:
+            if not self._failure:
+                self.gather(parameters, context)
+        except InputError as error:
+            self._failure = tr(error.template, **error.values)
+        except QgsProcessingException as error:
+            self._failure = str(error)
+        return True
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        failure = self._failure
+        if not failure:
+            try:
+                return self._process(parameters, context, feedback)
+            except Cancelled:
+                return {}
+            except InputError as error:
+                failure = tr(error.template, **error.values)
+            except MemoryError:
+                failure = tr(
+                    "QGIS ran out of memory. Close other programs, or choose a smaller extent or "
+                    "coarsen the raster in Build Cost Grid."
+                )
+        raise QgsProcessingException(failure)
+
+    def _process(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        def report(fraction: float) -> None:
+            if 100 * fraction >= feedback.progress() + 0.2:
+                feedback.setProgress(100 * fraction)
+
+        progress = Progress(
+            report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
+        )
+        with Outputs(self, parameters, context, feedback) as outputs:
+            outputs.check(self._inputs)
+            results = self.compute(Job(parameters, context, feedback, progress, outputs))
+            progress.quiet().advance(0)
+        feedback.setProgress(100)
+        return {**outputs.results, **results}
+
+    def gather_raster(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> Raster:
+        layer = self.parameterAsRasterLayer(parameters, name, context)
+        if layer is None or not layer.isValid():
+            raise QgsProcessingException(self.invalidRasterError(parameters, name))
+        self.protect_layer(layer)
+        raster = open_raster(layer)
+        self._inputs += map(Place, raster.files)
+        return raster
+
+    def gather_source(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> QgsProcessingFeatureSource | None:
+        """None only for an optional parameter that was left empty."""
+        value = plain(parameters.get(name))
+        optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+        if value in (None, "") and self.parameterDefinition(name).flags() & optional:
+            return None
+        source = self.parameterAsSource(parameters, name, context)
+        if source is None:
+            raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        layer = self.parameterAsVectorLayer({name: value}, name, context)
+        if layer is not None:
+            self.protect_layer(layer)
+        return source
+
+    def gather_file(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> Path | None:
+        text = self.parameterAsFile(parameters, name, context)
+        if not text:
+            return None
+        self._inputs.append(Place(Path(text)))
+        return Path(text)
+
+    def protect_layer(self, layer: QgsMapLayer) -> None:
+        """Refuse any output that would overwrite this layer."""
+        place = place_of_layer(layer.providerType(), layer.source())
+        if place is not None:
+            self._inputs.append(place)

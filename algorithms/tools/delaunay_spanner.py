@@ -1,0 +1,28 @@
+"""The Delaunay Spanner tool."""
+
+from __future__ import annotations
+
+from ..core import Network, Progress, delaunay_spanner
+from ..translation import tr
+from .base import Job
+from .site_tool import Study
+from .spanner_tool import SpannerTool
+
+
+class DelaunaySpanner(SpannerTool):
+    ID = "delaunayspanner"
+    STAGES = (0.15, 0.98)
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Joins each site to its natural neighbours by their cheapest paths. Neighbours are "
+            "the sides of the sites' Delaunay triangulation on the ground.\n\n"
+            "This is the kind of network that SimCCS builds. It is quick and usually cheap, but "
+            "promises nothing about sites that are not neighbours, and has about twice the routes "
+            "of the Greedy Subset Spanner."
+        )
+
+    def span(self, job: Job, study: Study, progress: Progress) -> Network:
+        terrain, (_, table) = study.terrain, study.with_sites()
+        points = terrain.ground.true_to_shape(terrain.frame.centres(table.sites))
+        return delaunay_spanner(terrain.grid, table, points=points, progress=progress)

@@ -1,0 +1,33 @@
+"""The paper's figures, on the paper's own grid."""
+
+import pytest
+
+from support.tools import records, run
+
+pytestmark = pytest.mark.usefixtures("qgis_app")
+
+
+@pytest.fixture
+def indiana(shared_data):
+    folder = shared_data / "indiana"
+    return {"INPUT": folder / "grid.tif", "SITES": folder / "sites.geojson", "ID_FIELD": "site"}
+
+
+def test_the_grid_has_the_papers_size(shared_data):
+    result = run("buildcostgrid", INPUT=shared_data / "indiana" / "cost.tif")
+    assert (result["VERTEX_COUNT"], result["EDGE_COUNT"]) == (29_879, 118_563)
+
+
+def test_subset_spanner_is_no_larger_than_the_papers(indiana, tmp_path):
+    result = run("greedysubsetspanner", **indiana, OUTPUT=tmp_path / "routes.gpkg")
+    assert 42 <= result["ROUTE_COUNT"] <= 112
+    assert 1 < result["MAX_STRETCH"] <= 1.5
+    assert len(records(result["OUTPUT"])) == result["ROUTE_COUNT"]
+
+
+def test_greedy_spanner_is_within_half_a_percent_of_the_papers(indiana):
+    assert run("greedyspanner", **indiana)["ROUTE_COUNT"] == pytest.approx(58_895, rel=0.005)
+
+
+def test_delaunay_is_no_larger_than_the_papers(indiana):
+    assert 112 < run("delaunayspanner", **indiana)["ROUTE_COUNT"] <= 203
