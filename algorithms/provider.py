@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from .catalogue import RESOURCES, Entry, catalogue, icon_path
@@ -38,11 +43,17 @@ class GssProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         advice = missing_packages_advice()
         for tool_id, entry in catalogue().items():
-            if not (
-                RESOURCES.parent / "algorithms" / "tools" / f"{entry.module}.py"
-            ).exists():  # TEMP
-                continue
             self.addAlgorithm(UnavailableTool(tool_id, advice) if advice else _load(entry))
+        # A model finds its tools through the registry, which must know this provider first.
+        if not advice and QgsApplication.processingRegistry().providerById(self.id()):
+            for path in sorted((RESOURCES / "models").glob("*.model3")):
+                model = QgsProcessingModelAlgorithm()
+                if model.fromFile(str(path)):
+                    self.addAlgorithm(model)
+
+    def register(self) -> None:
+        QgsApplication.processingRegistry().addProvider(self)
+        self.refreshAlgorithms()
 
 
 def _load(entry: Entry) -> QgsProcessingAlgorithm:

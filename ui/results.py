@@ -2,23 +2,49 @@
 
 from __future__ import annotations
 
-from enum import Enum, auto
+from collections.abc import Callable
+from typing import ClassVar
 
-from qgis.core import QgsProcessingContext
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+Style = Callable[[QgsVectorLayer], None]
+
+# The source of the raster that a network was made on, for the Route Inspector.
+COSTS_PROPERTY = "gss/costs"
 
 
-class Style(Enum):
-    ROUTES = auto()
-    NODES = auto()
-    PLACED_SITES = auto()
-    SITES = auto()
-    TREE = auto()
-    COST_GRID = auto()
-    EDGES = auto()
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS owns a post-processor, but would call a bare C++ one if Python forgot it.
+    alive: ClassVar[list[_Styler]] = []
+
+    def __init__(self, style: Style, costs: str) -> None:
+        super().__init__()
+        self._style, self._costs = style, costs
+        _Styler.alive = [*(styler for styler in self.alive if not sip.isdeleted(styler)), self]
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        self._style(layer)
+        if self._costs:
+            layer.setCustomProperty(COSTS_PROPERTY, self._costs)
+        layer.triggerRepaint()
 
 
 def present(
-    context: QgsProcessingContext, destination: str, description: str, name: str, style: Style
+    context: QgsProcessingContext,
+    destination: str,
+    description: str,
+    name: str,
+    style: Style | None,
+    costs: str = "",
 ) -> None:
     """`description` is the output parameter's: any other name was chosen by a user or a model."""
     if not context.willLoadLayerOnCompletion(destination):
@@ -26,3 +52,5 @@ def present(
     details = context.layerToLoadOnCompletionDetails(destination)
     if details.name in ("", description):
         details.name, details.forceName = name, True
+    if style is not None:
+        details.setPostProcessor(_Styler(style, costs))

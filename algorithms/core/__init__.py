@@ -14,6 +14,7 @@ from .spanners import (
     greedy_subset_spanner,
     site_cost_table,
 )
+from .steiner import Tree, steiner_tree
 
 __all__ = [
     "Cancelled",
@@ -25,9 +26,11 @@ __all__ = [
     "Progress",
     "SiteCosts",
     "SparseGraph",
+    "Tree",
     "cost_grid",
     "delaunay_spanner",
     "greedy_spanner",
     "greedy_subset_spanner",
     "site_cost_table",
+    "steiner_tree",
 ]

@@ -12,6 +12,8 @@ Ints = NDArray[Any]
 Floats = NDArray[Any]
 Bools = NDArray[Any]
 
+_FEW = 4000
+
 
 def no_ints() -> Ints:
     return np.empty(0, np.int64)
@@ -53,10 +55,18 @@ def directed_matrix(tails: Ints, heads: Ints, values: NDArray[Any], size: int) -
     return csr_matrix((values, heads.astype(np.int32), starts), shape=(size, size))
 
 
+def stable_order(keys: Ints) -> Ints:
+    """`argsort` for vertex numbers. Many are sorted in linear time, by transposing a matrix."""
+    if len(keys) < _FEW:
+        return np.argsort(keys, kind="stable")
+    one_each = csr_matrix((np.ones(len(keys), bool), keys, np.arange(len(keys) + 1)))
+    return one_each.tocsc().indices
+
+
 def both_ways(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints]:
     """Each edge as two arcs, sorted by tail: their tails, heads and edges."""
     ends = np.column_stack((tails, heads)).ravel()
-    order = np.argsort(ends, kind="stable")
+    order = stable_order(ends)
     return ends[order], ends[order ^ 1], order >> 1
 
 

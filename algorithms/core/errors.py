@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 
 class InputError(ValueError):
@@ -26,12 +27,12 @@ class IslandsError(InputError):
             "The sites lie on {count} islands with no path between them: {groups}. "
             "Pass allow_islands=True to span each island apart.",
             count=len(islands),
-            groups=abridge([f"[{abridge(island)}]" for island in islands]),
+            groups=abridge_groups(islands),
         )
         self.islands = islands
 
 
-class Cancelled(Exception):  # noqa: N818 - not a fault
+class Cancelled(Exception):
     """The caller asked to stop."""
 
 
@@ -39,3 +40,9 @@ def abridge(items: Sequence[object], most: int = 20, separator: str = ", ") -> s
     """List items for a message, counting those that do not fit."""
     shown = separator.join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown}{separator}… (+{len(items) - most})"
+
+
+def abridge_groups(groups: Sequence[Sequence[Any]]) -> str:
+    """List groups for a message, the small ones first: they are the likely strays."""
+    ordered = sorted(map(sorted, groups), key=lambda group: (len(group), group))
+    return abridge([f"[{abridge(group)}]" for group in ordered], separator="; ")

@@ -9,26 +9,26 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Bools, Ints
 from .graph import Graph
 from .network import Network, collapse
 from .progress import Progress
 from .route_map import RouteMap
 from .router import Router
 from .site_costs import SiteCosts
-from .trees import random_subsets
+from .trees import random_subsets, without_dead_ends
 
-ROUNDS_PER_SITE = 12
+ROUNDS_PER_SITE = 15
 
 # A round looks at this many sites around its tear, and at the rest only before it is kept.
 _WATCHED_SITES = 48
-_MOST_TORN = 5
+_MOST_TORN = 6
 _MOST_REPAIRS = 8
 # A round that would have to route a pair this many times dearer than its tear is given up.
 _LOCAL = 3.0
 _SUBSETS = 40
 # One percent on the cost of trees weighs as much as this many routes for each site watched.
-_ROUTES_PER_PERCENT_AND_SITE = 0.1
+_ROUTES_PER_PERCENT_AND_SITE = 0.06
 
 
 def fewest_routes(
@@ -89,16 +89,12 @@ class _Search:
             return None
         return candidate if self._serves(candidate, np.delete(self._everyone, watched)) else None
 
-    def _rebuilt(self, network: Network, kept: Ints) -> RouteMap:
+    def _rebuilt(self, network: Network, kept: Bools) -> RouteMap:
         """The network of the routes kept, less the dead ends that this leaves."""
-        kept = kept.copy()
-        while True:
-            ends = np.concatenate((network.from_node[kept], network.to_node[kept]))
-            dead = (np.bincount(ends, minlength=len(network.nodes)) == 1) & ~network.is_site
-            if not dead.any():
-                steps = network.steps_of(np.flatnonzero(kept))[1]
-                return RouteMap(collapse(self._graph, steps, self._table.sites))
-            kept &= ~(dead[network.from_node] | dead[network.to_node])
+        routes = np.flatnonzero(kept)
+        ends = network.from_node[routes], network.to_node[routes]
+        steps = network.steps_of(routes[without_dead_ends(*ends, network.is_site)])[1]
+        return RouteMap(collapse(self._graph, steps, self._table.sites))
 
     def _repair(self, routes: RouteMap, watched: Ints, torn_cost: float) -> RouteMap | None:
         sites, cheapest = self._table.sites, self._table.lower[watched]
@@ -112,7 +108,7 @@ class _Search:
                 return None
             steps = routes.network.steps
             ends = int(sites[watched[row]]), int(sites[b])
-            discount = self._k ** self._rng.uniform(0.3, 1.7)
+            discount = self._k ** self._rng.uniform(0.5, 2.5)
             path = self._router.route(
                 ends, cheapest[row, b], steps, set(steps.tolist()), self._progress, discount
             )
@@ -121,11 +117,13 @@ class _Search:
 
     @staticmethod
     def _around_change(old: Network, new: Network) -> Ints:
-        """The routes of `new` that `old` lacks, and their neighbours."""
-        fresh = ~np.isin(new.cost, old.cost)
+        """The routes of `new` within two routes of a step that `old` lacks."""
+        near = np.logical_or.reduceat(~np.isin(new.steps, old.steps), new.step_starts[:-1])
         touched = np.zeros(len(new.nodes), bool)
-        touched[new.from_node[fresh]] = touched[new.to_node[fresh]] = True
-        return np.flatnonzero(touched[new.from_node] | touched[new.to_node])
+        for _ in range(2):
+            touched[new.from_node[near]] = touched[new.to_node[near]] = True
+            near = touched[new.from_node] | touched[new.to_node]
+        return np.flatnonzero(near)
 
     def _serves(self, routes: RouteMap, sites: Ints) -> bool:
         """Whether these sites are within k of every other."""

@@ -11,16 +11,17 @@ import heapq
 import math
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components
 
-from .arrays import Floats, Ints, both_ways, ranges
+from .arrays import Floats, Ints, both_ways, cheapest_of_parallel, ranges, undirected_matrix
 from .graph import Graph
 from .progress import Progress
+from .trees import spanning_forest
 
 _DROPPED, _UNDECIDED, _KEPT = 0, 1, 2
 _BATCH = 8192
 _MOST_HOPS = 6
+_HUB = 64
 _MOST_WALKS = 40 * _BATCH
 
 
@@ -50,19 +51,22 @@ class _Edges:
         self.free_count = free = int(np.count_nonzero(costs == 0))
         if free:
             # Free edges give a forest. Merging each tree spares every later search its area.
-            ranks = csr_matrix(
-                (np.arange(1.0, free + 1), (tails[:free], heads[:free])), (size,) * 2
-            )
+            forest = spanning_forest(tails[:free], heads[:free], costs[:free], size)
             self.state[:free] = _DROPPED
-            self.state[minimum_spanning_tree(ranks).data.astype(np.int64) - 1] = _KEPT
-            merged = connected_components(ranks, directed=False)[1]
+            self.state[forest] = _KEPT
+            matrix = undirected_matrix(tails[forest], heads[forest], costs[forest], size)
+            merged = connected_components(matrix, directed=False)[1]
             tails, heads = merged[tails], merged[heads]
-            self.state[free:][tails[free:] == heads[free:]] = _DROPPED
+            # Between two trees only the first edge can be needed.
+            self.state[free:] = _DROPPED
+            firsts = cheapest_of_parallel(tails[free:], heads[free:], costs[free:])
+            self.state[free + firsts] = _UNDECIDED
         self.tails, self.heads = tails.astype(np.int32), heads.astype(np.int32)
 
         live = np.flatnonzero(self.state == _UNDECIDED).astype(np.int32)
         starts, self.neighbours, places = both_ways(self.tails[live], self.heads[live])
         self.edges = live[places]
+        self.edge_costs = costs[self.edges]
         self.degree = np.bincount(starts, minlength=size)
         self.first = np.cumsum(self.degree) - self.degree
         self.lightest = np.full(size, math.inf)
@@ -81,6 +85,8 @@ class _Edges:
 
     def _try_short_detours(self, batch: Ints, k: float) -> None:
         """Drop edges with a detour over kept edges; keep those with none over any earlier edge."""
+        # In order of place, reads stay close together in memory.
+        batch = batch[np.argsort(self.tails[batch])]
         tails, heads = self.tails[batch], self.heads[batch]
         # From the end whose edges are dearer, walks run out of budget sooner.
         turn = self.lightest[tails] < self.lightest[heads]
@@ -89,40 +95,57 @@ class _Edges:
         budgets = limits * (1 + 1e-12) - self.lightest[goals]
         verdicts = np.full(len(batch), _KEPT, np.int8)
 
-        owner, spent, came_from = np.arange(len(batch)), np.zeros(len(batch)), at
-        certain = np.ones(len(batch), bool)
+        # A detour has at least one edge at each end.
+        owner = np.flatnonzero(self.lightest[at] <= budgets)
+        came_from = at = at[owner]
+        spent, certain = np.zeros(len(owner)), np.ones(len(owner), bool)
         for _ in range(_MOST_HOPS):
-            if not len(owner) or self.degree[at].sum() > _MOST_WALKS:
+            degree = self.degree.take(at)
+            # Walks through a hub, or beyond what a batch may hold, are left to a search.
+            given_up = degree > _HUB
+            given_up |= np.cumsum(degree * ~given_up) > _MOST_WALKS
+            verdicts[owner[given_up]] = np.minimum(verdicts[owner[given_up]], _UNDECIDED)
+            walk, places = ranges(self.first.take(at), degree * ~given_up)
+            if not len(walk):
+                owner = walk
                 break
-            walk, places = ranges(self.first[at], self.degree[at])
-            edges = self.edges[places]
-            usable = np.flatnonzero((edges < batch[owner][walk]) & (self.state[edges] != _DROPPED))
-            walk, edges, reached = walk[usable], edges[usable], self.neighbours[places[usable]]
-            owner, spent = owner[walk], spent[walk] + self.costs[edges]
-            certain = certain[walk] & (self.state[edges] == _KEPT)
+            reached = self.neighbours.take(places)
+            spent = spent.take(walk) + self.edge_costs.take(places)
+            arrived = reached == goals.take(owner).take(walk)
+            viable = (spent <= budgets.take(owner).take(walk)) | arrived
+            viable &= self.edges.take(places) < batch.take(owner).take(walk)
+            viable = np.flatnonzero(viable & (reached != came_from.take(walk)))
+            walk, reached, spent, arrived = (
+                a.take(viable) for a in (walk, reached, spent, arrived)
+            )
+            states = self.state.take(self.edges.take(places.take(viable)))
+            owner, certain = owner.take(walk), certain.take(walk) & (states == _KEPT)
 
-            arrived = reached == goals[owner]
-            found = arrived & (spent <= limits[owner])
+            found = arrived & (states != _DROPPED) & (spent <= limits.take(owner))
             doubtful = owner[found]
             verdicts[doubtful] = np.minimum(verdicts[doubtful], _UNDECIDED)
             verdicts[owner[found & certain]] = _DROPPED
-            going = ~arrived & (spent <= budgets[owner]) & (reached != came_from[walk])
-            going = np.flatnonzero(going & (verdicts[owner] != _DROPPED))
+            going = ~arrived & (states != _DROPPED) & (verdicts.take(owner) != _DROPPED)
             came_from, at = at[walk[going]], reached[going]
             owner, spent, certain = owner[going], spent[going], certain[going]
         verdicts[owner] = np.minimum(verdicts[owner], _UNDECIDED)
         self.state[batch] = verdicts
 
     def _has_detour(self, edge: int, k: float) -> bool:
-        """Search from both ends in turn, so that the side with less to explore decides."""
+        """Search from both ends with equal work, so that the side with less to explore decides."""
         first, degree, edges = self.first.data, self.degree.data, self.edges.data
         neighbours, costs, state = self.neighbours.data, self.costs.data, self.state.data
         limit = k * costs[edge]
         tail, head = int(self.tails[edge]), int(self.heads[edge])
         queue, other_queue = [(0.0, tail)], [(0.0, head)]
         best, other_best = {tail: 0.0}, {head: 0.0}
+        lead = 0
         while queue and other_queue and queue[0][0] + other_queue[0][0] <= limit:
+            if lead + degree[queue[0][1]] > degree[other_queue[0][1]]:
+                queue, other_queue, best, other_best = other_queue, queue, other_best, best
+                lead = -lead
             spent, vertex = heapq.heappop(queue)
+            lead += degree[vertex]
             if spent == best[vertex]:
                 for place in range(first[vertex], first[vertex] + degree[vertex]):
                     step = edges[place]
@@ -136,5 +159,4 @@ class _Edges:
                     if cost <= limit and cost < best.get(neighbour, math.inf):
                         best[neighbour] = cost
                         heapq.heappush(queue, (cost, neighbour))
-            queue, other_queue, best, other_best = other_queue, queue, other_best, best
         return False

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from .arrays import Bools, Floats, Ints, ranges, run_starts, undirected_matrix
+from .arrays import Bools, Floats, Ints, ranges, run_starts, stable_order, undirected_matrix
 from .graph import Graph, SparseGraph
 
 
@@ -85,7 +85,7 @@ def collapse(graph: Graph, steps: Ints, sites: Ints) -> Network:
     steps = np.sort(steps)
     # Arc 2i runs along step i and arc 2i + 1 against it, so `arc ^ 1` turns an arc round.
     tails = np.column_stack(graph.ends(steps)).ravel()
-    by_tail = np.argsort(tails, kind="stable")
+    by_tail = stable_order(tails)
     firsts = np.flatnonzero(run_starts(tails[by_tail]))
     vertices = tails[by_tail[firsts]]
     passed = (np.diff(firsts, append=len(tails)) == 2) & ~np.isin(vertices, sites)
@@ -102,7 +102,8 @@ def collapse(graph: Graph, steps: Ints, sites: Ints) -> Network:
     place[by_tail] = np.arange(len(tails))
     start = place[first]
     arcs = np.flatnonzero(start < start.reshape(-1, 2)[:, ::-1].ravel())
-    arcs = arcs[np.lexsort((rank[arcs], start[arcs]))]
+    lengths = np.bincount(start[arcs])
+    arcs[(np.cumsum(lengths) - lengths)[start[arcs]] + rank[arcs]] = arcs.copy()
     step_starts = np.append(np.flatnonzero(rank[arcs] == 0), len(arcs))
     last_vertices = tails[arcs[step_starts[1:] - 1] ^ 1]
 

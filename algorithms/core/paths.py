@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from .arrays import Floats, Ints, directed_matrix, run_starts
+from .arrays import Floats, Ints, directed_matrix, no_ints, run_starts
 from .graph import Graph
 from .search import Arcs, Search
 
@@ -34,6 +34,8 @@ def cheapest_path(
     Of equally cheap paths it is the one that adds least to the steps in `network`, then
     the shortest, then the one nearest the straight line.
     """
+    if target == search.source:
+        return Path(np.array([target]), no_ints())
     arcs = search.cheapest_arcs(target)
     vertices = np.union1d(arcs.tails[run_starts(arcs.tails)], [search.source])
     tails, heads = np.searchsorted(vertices, arcs.tails), np.searchsorted(vertices, arcs.heads)

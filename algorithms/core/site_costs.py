@@ -73,6 +73,19 @@ class SiteCosts:
             before = np.where(self.exact[np.ix_(known, unknown)], own / ROUNDING - between, 0)
             self._record(site, unknown, np.maximum(beyond, before.max(axis=0)), False)
 
+    def add_landmarks(self, progress: Progress) -> None:
+        """Sweep in full from a few outlying sites, whose costs then bound most far pairs."""
+        count = len(self.sites)
+        swept = self.exact.all(axis=1)
+        for _ in range(min(count // 20, math.isqrt(count)) + 1 - int(swept.sum())):
+            site = int(self.lower[swept].min(axis=0).argmax())
+            others = np.flatnonzero(~self.exact[site])
+            if len(others):
+                with closing(self.graph.search(int(self.sites[site]))) as search:
+                    search.reach(self.sites[others], progress)
+                    self._record(site, others, search.costs_at(self.sites[others]), True)
+            swept[site] = True
+
     def tighten(self, a: int, b: int, enough: float, progress: Progress) -> None:
         """Search a little further for one pair, and never far beyond a bound of `enough`."""
         if self._radii[b] < self._radii[a]:

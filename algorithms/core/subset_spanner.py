@@ -49,7 +49,9 @@ def pairs_over_k(
     """
     count = len(table.sites)
     pending = np.triu(table.lower < math.inf, 1)
+    table.add_landmarks(progress)
     for site in range(count):
+        progress.advance(0)
         table.infer(site)
     # One entry a site, for its cheapest pending pair. Keys only rise, so stale ones are low.
     queue = [(0.0, site) for site in range(count)]

@@ -1,10 +1,32 @@
-"""Random subsets of sites, and their minimum spanning trees, many at a time."""
+"""Spanning trees: of a list of edges, and of many subsets of sites at a time."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, cheapest_of_parallel
+
+
+def spanning_forest(tails: Ints, heads: Ints, costs: Floats, size: int) -> Ints:
+    """Indices of the edges of a minimum spanning forest."""
+    edges = cheapest_of_parallel(tails, heads, costs)
+    edges = edges[np.argsort(costs[edges], kind="stable")]
+    # Ranks in place of costs: SciPy takes a zero for no edge, and a rank names its edge.
+    ranks = csr_matrix((np.arange(1.0, len(edges) + 1), (tails[edges], heads[edges])), (size, size))
+    return edges[minimum_spanning_tree(ranks).data.astype(np.int64) - 1]
+
+
+def without_dead_ends(tails: Ints, heads: Ints, is_terminal: Bools) -> Bools:
+    """Which edges remain when every branch that ends at no terminal is cut."""
+    kept = np.ones(len(tails), bool)
+    while True:
+        degree = np.bincount(np.concatenate((tails[kept], heads[kept])), None, len(is_terminal))
+        dead = (degree == 1) & ~is_terminal
+        if not dead.any():
+            return kept
+        kept &= ~(dead[tails] | dead[heads])
 
 
 def random_subsets(

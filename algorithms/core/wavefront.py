@@ -27,7 +27,7 @@ _MOST_CELLS_FOR_DIJKSTRA = 6_000_000
 _NARROW = 12
 
 
-class TooNarrow(Exception):  # noqa: N818 - not a fault
+class TooNarrow(Exception):
     """The wavefront gave up on this grid, whose paths are too narrow to vectorise."""
 
 

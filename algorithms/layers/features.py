@@ -12,14 +12,37 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
+    QgsFields,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
 
 from ..compat import plain
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..translation import tr
+
+
+class Snapshot:
+    """Stands in for a layer as a feature source, on a thread that may not touch the layer."""
+
+    def __init__(self, layer: QgsVectorLayer) -> None:
+        self._features = QgsVectorLayerFeatureSource(layer)
+        self._name, self._crs, self._fields = layer.name(), layer.crs(), layer.fields()
+
+    def sourceName(self) -> str:
+        return str(self._name)
+
+    def sourceCrs(self) -> QgsCoordinateReferenceSystem:
+        return self._crs
+
+    def fields(self) -> QgsFields:
+        return self._fields
+
+    def getFeatures(self) -> Iterator[QgsFeature]:
+        return self._features.getFeatures(QgsFeatureRequest())
 
 
 def features_with_geometry(

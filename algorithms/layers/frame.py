@@ -80,13 +80,7 @@ class Frame:
         return [0.0, *[360.0] * (self.right > 180), *[-360.0] * (self.left < -180)]
 
     def wrap(self, points: Floats) -> Floats:
-        """Points with their longitudes moved by a full turn where that brings them nearer."""
-        if not self.crs.isGeographic():
-            return points
-        x = points[:, 0]
-        turns = np.round(((self.left + self.right) / 2 - x) / 360).clip(-1, 1)
-        turns[(x >= self.left) & (x <= self.right)] = 0
-        return np.column_stack((x + 360 * turns, points[:, 1]))
+        return nearest_turn(points, self.left, self.right) if self.crs.isGeographic() else points
 
     def window(self, extent: QgsRectangle) -> tuple[slice, slice] | None:
         """The rows and columns of the cells that overlap an extent."""
@@ -126,3 +120,11 @@ def describe_extent(extent: QgsRectangle) -> str:
         f"x {extent.xMinimum():.8g} … {extent.xMaximum():.8g}, "
         f"y {extent.yMinimum():.8g} … {extent.yMaximum():.8g}"
     )
+
+
+def nearest_turn(points: Floats, west: float, east: float) -> Floats:
+    """Points with their longitudes moved by a full turn where that brings them nearer a range."""
+    x = points[:, 0]
+    turns = np.round(((west + east) / 2 - x) / 360).clip(-1, 1)
+    turns[(x >= west) & (x <= east)] = 0
+    return np.column_stack((x + 360 * turns, points[:, 1]))

@@ -44,8 +44,8 @@ def check_memory(cells: int, needed: int) -> None:
     free = free_memory()
     if needed > free:
         raise InputError(
-            "This job on {cells:,} cells needs about {needed:,.1f} GB of memory, and {free:,.1f} GB "
-            "is free. In Build Cost Grid, choose a smaller extent or coarsen the raster.",
+            "This job on {cells:,} cells needs about {needed:,.1f} GB of memory, and {free:,.1f} "
+            "GB is free. In Build Cost Grid, choose a smaller extent or coarsen the raster.",
             cells=cells,
             needed=needed / 1e9,
             free=free / 1e9,
@@ -55,8 +55,8 @@ def check_memory(cells: int, needed: int) -> None:
 def check_feature_count(count: float, feedback: QgsProcessingFeedback) -> None:
     if count > MOST_FEATURES:
         raise InputError(
-            "This would write about {count:,.0f} features, and the limit is {most:,}. In Build Cost "
-            "Grid, choose a smaller extent or coarsen the raster.",
+            "This would write about {count:,.0f} features, and the limit is {most:,}. In Build "
+            "Cost Grid, choose a smaller extent or coarsen the raster.",
             count=count,
             most=MOST_FEATURES,
         )

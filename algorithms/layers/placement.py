@@ -10,7 +10,7 @@ import numpy as np
 from qgis.core import QgsProcessingFeedback, QgsRectangle
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import InputError, abridge
+from ..core.errors import InputError, abridge, abridge_groups
 from ..core.grid import strips
 from ..core.progress import Progress
 from ..core.site_costs import SiteCosts
@@ -103,7 +103,8 @@ def place_sites(
         feedback.pushWarning(
             tr(
                 "Snapped {count} sites to the nearest open cell: {sites}. A program that finds "
-                "sites by their coordinates, such as SimCCS, needs the new ones: see the placed sites.",
+                "sites by their coordinates, such as SimCCS, needs the new ones: see the placed "
+                "sites.",
                 count=len(snapped),
                 sites=listed(snapped),
             )
@@ -139,9 +140,9 @@ def connect(
         return table
     groups = [
         [label for vertex in table.sites[island].tolist() for label in placement.labels_at[vertex]]
-        for island in sorted(table.islands, key=len)
+        for island in table.islands
     ]
-    listed = abridge([f"[{abridge(sorted(group))}]" for group in groups], separator="; ")
+    listed = abridge_groups(groups)
     if not allow_islands:
         raise InputError(
             "The sites lie on {count} islands with no path between them: {groups}. Open a way "

@@ -94,6 +94,12 @@ def read_sites(
     return Sites(name, source.fields(), labels, roles, attributes, points, source_points, transform)
 
 
+def label_field(source: QgsFeatureSource) -> str:
+    """A field that seems to name the sites, for messages when none was chosen."""
+    names = ("site", "sites", "name", "label")
+    return next((name for name in names if source.fields().lookupField(name) >= 0), "")
+
+
 def _role(text: str) -> str:
     """Capture and storage in one spelling. Any other role stays as it was written."""
     spellings = {"capture": "capture", "source": "capture", "storage": "storage", "sink": "storage"}

@@ -115,7 +115,8 @@ class TerrainSource:
         if not (grid.sweep_size if open_cells is None else open_cells.any()):
             raise InputError(
                 "Band {band} of '{layer}' has no open cell from which to take a step: its "
-                "{count:,} cells are NoData, blocked or alone. Check the band and its NoData value.",
+                "{count:,} cells are NoData, blocked or alone. Check the band and its NoData "
+                "value.",
                 band=self._band,
                 layer=self._raster.name,
                 count=self.frame.cell_count,

@@ -30,6 +30,11 @@ from .listed import ListedTool
 Parameters = dict[str, Any]
 
 
+def is_set(parameters: Parameters, name: str) -> bool:
+    value = plain(parameters.get(name))
+    return value is not None and not (isinstance(value, str) and not value)
+
+
 @dataclass(frozen=True)
 class Job:
     """One run of a tool."""
@@ -40,11 +45,11 @@ class Job:
     progress: Progress
     outputs: Outputs
 
-    def present(self, output: str, name: str, style: Style) -> None:
+    def present(self, output: str, name: str, style: Style | None = None, costs: str = "") -> None:
         """Name and style an output, if it is going to be loaded on the map."""
         if output in self.outputs.results:
             description = self.outputs.describe(output)
-            present(self.context, self.outputs.results[output], description, name, style)
+            present(self.context, self.outputs.results[output], description, name, style, costs)
 
 
 class Tool(ListedTool):
@@ -172,12 +177,8 @@ class Tool(ListedTool):
 
     def gather_source(
         self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> QgsProcessingFeatureSource | None:
-        """None only for an optional parameter that was left empty."""
-        value = plain(parameters.get(name))
-        optional = QgsProcessingParameterDefinition.Flag.FlagOptional
-        if value in (None, "") and self.parameterDefinition(name).flags() & optional:
-            return None
+    ) -> QgsProcessingFeatureSource:
+        value = parameters.get(name)
         source = self.parameterAsSource(parameters, name, context)
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, name))
@@ -188,14 +189,20 @@ class Tool(ListedTool):
             self.protect_layer(layer)
         return source
 
-    def gather_file(
+    def gather_optional_source(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> QgsProcessingFeatureSource | None:
+        return self.gather_source(parameters, name, context) if is_set(parameters, name) else None
+
+    def gather_file(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path:
+        path = Path(self.parameterAsFile(parameters, name, context))
+        self._inputs.append(Place(path))
+        return path
+
+    def gather_optional_file(
         self, parameters: Parameters, name: str, context: QgsProcessingContext
     ) -> Path | None:
-        text = self.parameterAsFile(parameters, name, context)
-        if not text:
-            return None
-        self._inputs.append(Place(Path(text)))
-        return Path(text)
+        return self.gather_file(parameters, name, context) if is_set(parameters, name) else None
 
     def protect_layer(self, layer: QgsMapLayer) -> None:
         """Refuse any output that would overwrite this layer."""

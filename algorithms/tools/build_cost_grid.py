@@ -8,28 +8,26 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsProcessingContext,
-    QgsProcessingOutputNumber,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterMatrix,
-    QgsProcessingParameterRasterDestination,
 )
 
-from ...ui.results import Style
-from ..compat import plain
+from ...ui import styles
 from ..core import Grid, InputError, Progress, overlays
 from ..core.arrays import Bools
 from ..layers import limits
 from ..layers.cells import parse_class_costs
-from ..layers.cost_grid_file import is_cost_grid, write_cost_grid
+from ..layers.cost_grid_file import is_cost_grid
 from ..layers.network_features import edges_table
 from ..layers.overlay_shapes import Shapes, read_shapes
 from ..layers.terrain import Terrain, TerrainSource, common_crs
 from ..translation import tr
-from .base import Job, Parameters, Tool
+from .base import Job, Parameters, Tool, is_set
 from .declarations import LINES, POLYGONS, declare_raster, optional_sink, real, whole
+from .grid_output import declare_grid_output, write_grid_output
 
 
 class BuildCostGrid(Tool):
@@ -49,7 +47,8 @@ class BuildCostGrid(Tool):
             self,
             tr("Cost or land-cover raster"),
             tr(
-                "The cost of one kilometre in each cell, or classes to price below. NoData is blocked."
+                "The cost of one kilometre in each cell, or classes to price below. NoData is "
+                "blocked."
             ),
         )
         headers = [tr("Class"), tr("Cost per km")]
@@ -58,7 +57,8 @@ class BuildCostGrid(Tool):
                 "CLASS_COSTS", tr("Class costs"), 1, False, headers, optional=True
             ),
             tr(
-                "For land cover: the cost per km of every class in the raster, or the word 'blocked'."
+                "For land cover: the cost per km of every class in the raster, or the word "
+                "'blocked'."
             ),
         )
         self._declare_overlays()
@@ -67,8 +67,8 @@ class BuildCostGrid(Tool):
                 "NEIGHBOURS", tr("Neighbours"), [tr("Eight"), tr("Sixteen")], defaultValue=0
             ),
             tr(
-                "Sixteen adds knight's moves. On flat ground a route is then at most 3% longer than "
-                "a straight line, instead of 8%, for about twice the time and memory."
+                "Sixteen adds knight's moves. On flat ground a route is then at most 3% longer "
+                "than a straight line, instead of 8%, for about twice the time and memory."
             ),
         )
         self.add(
@@ -82,16 +82,11 @@ class BuildCostGrid(Tool):
                 "A block that is mostly blocked stays blocked."
             ),
         )
-        self.add(
-            QgsProcessingParameterRasterDestination("OUTPUT", tr("Cost grid")),
-            tr("A GeoTIFF with one band for each direction of step."),
-        )
+        declare_grid_output(self)
         self.add(
             optional_sink("EDGES", tr("Grid edges"), LINES),
             tr("Every step as a line with its cost: four or eight for each cell."),
         )
-        self.addOutput(QgsProcessingOutputNumber("VERTEX_COUNT", tr("Number of open cells")))
-        self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", tr("Number of steps")))
 
     def _declare_overlays(self) -> None:
         def overlay(name: str, label: str, *kinds: object) -> QgsProcessingParameterFeatureSource:
@@ -104,7 +99,8 @@ class BuildCostGrid(Tool):
         self.add(
             overlay("CROSSINGS", tr("Crossings"), LINES),
             tr(
-                "Rivers, roads or railways that cost something to cross. Running beside one is free."
+                "Rivers, roads or railways that cost something to cross. Running beside one is "
+                "free."
             ),
         )
         self.add(
@@ -135,7 +131,7 @@ class BuildCostGrid(Tool):
                 layer=self._raster.name,
             )
         sources = {
-            name: self.gather_source(parameters, name, context)
+            name: self.gather_optional_source(parameters, name, context)
             for name in ("BARRIERS", "CROSSINGS", "CORRIDORS")
         }
         self._overlays = {name: source for name, source in sources.items() if source is not None}
@@ -143,7 +139,7 @@ class BuildCostGrid(Tool):
             (source.sourceName(), source.sourceCrs()) for source in self._overlays.values()
         ]
         self._extent = None
-        if plain(parameters.get("EXTENT")) not in (None, ""):
+        if is_set(parameters, "EXTENT"):
             crs = next(
                 (crs for _, crs in self._crs_of_layers if crs.isValid()), self._raster.frame.crs
             )
@@ -181,18 +177,15 @@ class BuildCostGrid(Tool):
             )
             terrain = replace(terrain, grid=Grid(terrain.grid.costs))
 
-        with outputs.file("OUTPUT") as path:
-            write_cost_grid(
-                path, terrain.grid, terrain.frame, progress.stage("Writing the grid", 0.6, 1)
-            )
+        writing = progress.stage("Writing the grid", 0.6, 1)
+        write_grid_output(job, terrain.grid, terrain.frame, self._raster.name, writing)
         if outputs.wants("EDGES"):
             outputs.write(
                 "EDGES", edges_table(terrain), job.progress.stage("Writing edges", 0.05, 1)
             )
         job.present(
-            "OUTPUT", tr("Cost grid of {raster}", raster=self._raster.name), Style.COST_GRID
+            "EDGES", tr("Grid edges of {raster}", raster=self._raster.name), styles.style_edges
         )
-        job.present("EDGES", tr("Grid edges of {raster}", raster=self._raster.name), Style.EDGES)
         return {
             "VERTEX_COUNT": int(np.count_nonzero(is_open)),
             "EDGE_COUNT": terrain.grid.step_count,

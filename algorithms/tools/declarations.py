@@ -30,18 +30,18 @@ def real(name: str, label: str, default: float, least: float = 0) -> QgsProcessi
 
 
 def whole(
-    name: str, label: str, default: int | None, least: int = 0
+    name: str, label: str, default: int | None, least: int = 0, most: int = _LARGEST_INTEGER
 ) -> QgsProcessingParameterNumber:
     """Optional if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Integer
-    return QgsProcessingParameterNumber(
-        name, label, kind, default, default is None, least, _LARGEST_INTEGER
-    )
+    return QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
 
 
-def optional_sink(name: str, label: str, kind: object) -> QgsProcessingParameterFeatureSink:
+def optional_sink(
+    name: str, label: str, kind: object, *, by_default: bool = False
+) -> QgsProcessingParameterFeatureSink:
     return QgsProcessingParameterFeatureSink(
-        name, label, kind, optional=True, createByDefault=False
+        name, label, kind, optional=True, createByDefault=by_default
     )
 
 
@@ -96,12 +96,20 @@ def declare_id_field(tool: Tool) -> None:
     )
 
 
+def declare_network(tool: Tool) -> None:
+    tool.add(
+        QgsProcessingParameterFeatureSource("INPUT", tr("Network"), [LINES]),
+        tr("The routes of a spanner, as they came or with some deleted."),
+    )
+
+
 def declare_k(tool: Tool) -> None:
     tool.add(
         real("K", tr("Stretch k"), 1.5, least=1),
         tr(
             "How much dearer than its cheapest path a connection may be. With k = 1.5, two places "
-            "whose cheapest path costs 100 are joined for at most 150. A larger k gives fewer routes."
+            "whose cheapest path costs 100 are joined for at most 150. A larger k gives fewer "
+            "routes."
         ),
     )
 

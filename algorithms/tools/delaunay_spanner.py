@@ -23,6 +23,5 @@ class DelaunaySpanner(SpannerTool):
         )
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
-        terrain, (_, table) = study.terrain, study.with_sites()
-        points = terrain.ground.true_to_shape(terrain.frame.centres(table.sites))
-        return delaunay_spanner(terrain.grid, table, points=points, progress=progress)
+        table, points = study.with_sites()[1], study.site_points()
+        return delaunay_spanner(table.graph, table, points=points, progress=progress)

@@ -8,14 +8,13 @@ from qgis.core import (
     QgsProcessingParameterEnum,
 )
 
-from ..compat import plain
 from ..core import Method, Network, Progress, greedy_subset_spanner
 from ..core.fewest_routes import ROUNDS_PER_SITE
 from ..core.router import KEPT_SEARCH_BYTES
 from ..layers import limits
 from ..layers.terrain import TerrainSource
 from ..translation import tr
-from .base import Job
+from .base import Job, is_set
 from .declarations import declare_k, declare_seed, whole
 from .site_tool import Study
 from .spanner_tool import SpannerTool
@@ -42,7 +41,8 @@ class GreedySubsetSpanner(SpannerTool):
             QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
             tr(
                 "All three keep the guarantee. Skipping is fastest. Routing every pair gives more "
-                "routes and slightly cheaper trees. Fewest routes takes longer to find a smaller network."
+                "routes and slightly cheaper trees. Fewest routes takes longer to find a smaller "
+                "network."
             ),
         )
         self.add(
@@ -78,7 +78,7 @@ class GreedySubsetSpanner(SpannerTool):
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         parameters, context = job.parameters, job.context
-        has_effort = plain(parameters.get("EFFORT")) not in (None, "")
+        has_effort = is_set(parameters, "EFFORT")
         return greedy_subset_spanner(
             study.terrain.grid,
             study.with_sites()[1],

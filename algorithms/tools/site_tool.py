@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsProcessingContext
 
+from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.site_costs import SiteCosts
@@ -30,11 +31,16 @@ class Study:
             raise InputError("This tool needs sites. Choose a layer of points.")
         return self.placement, self.table
 
+    def site_points(self) -> Floats:
+        """Where the table's sites lie on the ground, for triangulating."""
+        centres = self.terrain.frame.centres(self.with_sites()[1].sites)
+        return self.terrain.ground.true_to_shape(centres)
+
 
 class SiteTool(Tool):
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._raster = self.gather_raster(parameters, "INPUT", context)
-        self._sites = self.gather_source(parameters, "SITES", context)
+        self._sites = self.gather_optional_source(parameters, "SITES", context)
 
     def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
         """The memory needed beyond one search. Also the place to refuse a job early."""

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
-from ...ui.results import Style
+from ...ui import styles
 from ..core.network import Network
 from ..core.progress import Progress
 from ..layers.network_features import nodes_table, placed_sites_table, routes_table
@@ -36,7 +36,7 @@ class SpannerTool(SiteTool):
             tr("One line for each route between sites and junctions, with its cost and length."),
         )
         self.add(
-            optional_sink("NODES", tr("Nodes"), POINTS),
+            optional_sink("NODES", tr("Nodes"), POINTS, by_default=not self.SITES_OPTIONAL),
             tr("The sites and junctions where routes end."),
         )
         self.add(
@@ -86,6 +86,6 @@ class SpannerTool(SiteTool):
         name = self.displayName()
         if self.parameterDefinition("K") is not None:
             name += f", k = {self.parameterAsDouble(job.parameters, 'K', job.context):g}"
-        job.present("OUTPUT", name, Style.ROUTES)
-        job.present("NODES", tr("Nodes of {network}", network=name), Style.NODES)
-        job.present("PLACED_SITES", tr("Placed sites"), Style.PLACED_SITES)
+        job.present("OUTPUT", name, styles.style_routes, self._raster.source)
+        job.present("NODES", tr("Nodes of {network}", network=name), styles.style_nodes)
+        job.present("PLACED_SITES", tr("Placed sites"), styles.style_placed_sites)

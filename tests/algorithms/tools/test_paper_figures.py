@@ -4,7 +4,7 @@ import pytest
 
 from support.tools import records, run
 
-pytestmark = pytest.mark.usefixtures("qgis_app")
+pytestmark = pytest.mark.usefixtures("provider")
 
 
 @pytest.fixture

@@ -1,0 +1,196 @@
+"""SimCCS's tables of sources and sinks, in both generations."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from .table import Row, Table, parse_number, read_table
+from .text import FormatError, shortened
+
+CAPTURE, STORAGE = "capture", "storage"
+FIGURES = (
+    "capacity",
+    "unit_cost",
+    "fixed_cost",
+    "fixed_om",
+    "var_om",
+    "well_rate",
+    "well_cost",
+    "well_om",
+)
+
+
+class Layout(NamedTuple):
+    """Which column, counted from 0, holds what."""
+
+    label: int
+    name: int
+    numbers: dict[str, int]
+
+
+def _columns(names: str) -> dict[str, int]:
+    return {name: column for column, name in enumerate(names.split()) if name != "-"}
+
+
+_CSV_LAYOUTS = {
+    CAPTURE: Layout(1, 1, _columns("- - capacity unit_cost fixed_cost fixed_om var_om x y")),
+    STORAGE: Layout(
+        1,
+        1,
+        _columns(
+            "- - capacity unit_cost fixed_cost fixed_om well_rate well_cost well_om var_om x y"
+        ),
+    ),
+}
+_TXT_LAYOUTS = {
+    CAPTURE: Layout(0, 8, _columns("- fixed_cost fixed_om var_om capacity - x y")),
+    STORAGE: Layout(
+        0, 16, _columns("- - capacity fixed_cost fixed_om well_rate well_cost well_om var_om - x y")
+    ),
+}
+# Headings that tell what their column holds, so that a moved column is noticed.
+_HEADINGS = {
+    "x": r"(x\W?)?lon(gitude)?$",
+    "y": r"(y\W?)?lat(itude)?$",
+    "capacity": r"capturable co2|storage capacity|capmax",
+    "unit_cost": r"total unit cost",
+    "fixed_cost": r"(site-wide )?fixed capital|costfix",
+    "fixed_om": r"(site-wide )?fixed o&m|fixo&m",
+    "var_om": r"(injection )?variable o&m|varo&m",
+}
+_REQUIRED = ("x", "y", "capacity")
+
+
+@dataclass(frozen=True)
+class Site:
+    line: int
+    label: str
+    name: str
+    role: str
+    longitude: float
+    latitude: float
+    figures: dict[str, float | None]
+
+
+def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Site], str]:
+    """The sites, and the encoding that had to be guessed to read their names, if any."""
+    table = read_table(path, encoding)
+    start = next((i for i, row in enumerate(table.rows) if _is_data(row)), len(table.rows))
+    headers, rows = table.rows[:start], table.rows[start:]
+    if not rows:
+        raise FormatError(
+            "{file}, line {line}: the file ends without a site. Choose SimCCS's Sources or Sinks "
+            "table, as .csv or .txt.",
+            path,
+            headers[-1].line if headers else 1,
+        )
+    is_csv = _is_csv_generation(path, headers)
+    layout = (_CSV_LAYOUTS if is_csv else _TXT_LAYOUTS)[role]
+    _check_headings(path, headers, layout, role)
+    _check_widths(path, table, start, is_csv=is_csv)
+
+    places = "".join(row.cell(layout.numbers[axis]) for row in rows for axis in "xy")
+    commas, points = places.count(","), places.count(".")
+    decimal = "," if commas > points or (not points and table.separator == ";") else "."
+    sites = [_site(path, row, layout, role, decimal) for row in rows]
+    all_plain = all((site.label + site.name).isascii() for site in sites)
+    return sites, "" if all_plain else table.guessed_encoding
+
+
+def _counts_columns(row: Row) -> bool:
+    """The older table of sinks is headed 0, 1, 2…"""
+    return row.cells[:12] == [str(column) for column in range(12)]
+
+
+def _is_data(row: Row) -> bool:
+    return row.number_count >= 2 and not _counts_columns(row)
+
+
+def _is_csv_generation(path: Path, headers: list[Row]) -> bool:
+    """By the headings if they tell, since people save either generation under either ending."""
+    words = " ".join(cell for row in headers for cell in row.cells).lower()
+    if re.search("unique id|x-lon|required data|total unit cost", words):
+        return True
+    if re.search("costfix|capmax", words) or any(map(_counts_columns, headers)):
+        return False
+    return path.suffix.lower() == ".csv"
+
+
+def _check_headings(path: Path, headers: list[Row], layout: Layout, role: str) -> None:
+    for row in headers:
+        words = " ".join(row.cells).lower()
+        of_sinks = _counts_columns(row) or "storage capacity" in words
+        if of_sinks if role == CAPTURE else re.search("capturable|capmax", words):
+            raise FormatError(
+                "{file}, line {line}: this heads the other kind of table. Sources and sinks seem "
+                "to have been swapped.",
+                path,
+                row.line,
+            )
+        # Split at its spaces, a heading no longer stands over its column.
+        if not any(" " in cell for cell in row.cells) and "(" in words:
+            continue
+        for name, pattern in _HEADINGS.items():
+            found = [i for i, cell in enumerate(row.cells) if re.match(pattern, cell.lower())]
+            if found and name in layout.numbers and layout.numbers[name] not in found:
+                raise FormatError(
+                    "{file}, line {line}: '{heading}' is in column {found}, and SimCCS reads it "
+                    "from column {expected}. Restore the order of the columns.",
+                    path,
+                    row.line,
+                    heading=shortened(row.cells[found[0]]),
+                    found=found[0] + 1,
+                    expected=layout.numbers[name] + 1,
+                )
+
+
+def _check_widths(path: Path, table: Table, start: int, *, is_csv: bool) -> None:
+    """A field gained or lost shifts numbers into columns where they may look right."""
+    if table.separator == " ":
+        return
+    rows = table.rows[start:]
+    headed = max((len(row.cells) for row in table.rows[:start]), default=0)
+    widths = Counter(len(row.cells) for row in rows)
+    usual = max(widths, key=lambda width: (widths[width], width == headed))
+    # Rows of the newer tables end in empty fields, which people leave off.
+    expected = headed if is_csv and headed else usual
+    for row in rows:
+        if len(row.cells) > expected or (len(row.cells) < expected and not is_csv):
+            raise FormatError(
+                "{file}, line {line}: this row has {count} fields, where the table has {usual}. "
+                "Look for a missing field, or a separator inside a name or a number.",
+                path,
+                row.line,
+                count=len(row.cells),
+                usual=expected,
+            )
+
+
+def _site(path: Path, row: Row, layout: Layout, role: str, decimal: str) -> Site:
+    numbers: dict[str, float | None] = {}
+    for name, column in layout.numbers.items():
+        text = row.cell(column)
+        numbers[name] = number = parse_number(text, decimal)
+        low, high = {"x": (-180, 360), "y": (-90, 90), "capacity": (0, 1e300)}.get(
+            name, (-1e300, 1e300)
+        )
+        if (text or name in _REQUIRED) and (number is None or not low <= number <= high):
+            raise FormatError(
+                "{file}, line {line}: column {column} ({name}) is '{text}'. Give a number like "
+                "1234{decimal}5: a place in degrees, a capacity of zero or more, or a cost.",
+                path,
+                row.line,
+                column=column + 1,
+                name={"x": "longitude", "y": "latitude"}.get(name, name),
+                text=shortened(text),
+                decimal=decimal,
+            )
+    longitude, latitude = numbers.pop("x") or 0.0, numbers.pop("y") or 0.0
+    label = row.cell(layout.label) or row.cell(0)
+    # The older tables end with the name, which may have been split at its spaces.
+    name = label if layout.name == layout.label else " ".join(row.cells[layout.name :]).strip()
+    return Site(row.line, label, name, role, longitude, latitude, numbers)

@@ -1,0 +1,117 @@
+"""A small table as people save it: in any encoding, with any separator and decimal mark."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import InputError
+from .text import FormatError, marked_encoding, opened
+
+_MOST_BYTES = 50_000_000
+_SNIFFED_CHARACTERS = 20_000
+_NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,\s']*([eE][-+]?\d+)?")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def number_count(self) -> int:
+        return sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in self.cells)
+
+
+class Table(NamedTuple):
+    """The rows that are not blank. `guessed_encoding` is set if the file did not show its own."""
+
+    rows: list[Row]
+    separator: str
+    guessed_encoding: str
+
+
+def read_table(path: Path, encoding: str = "") -> Table:
+    """`encoding` applies to a file that is not Unicode."""
+    with opened(path) as file:
+        data = file.read(_MOST_BYTES + 1)
+    if len(data) > _MOST_BYTES or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(
+            "'{file}' is a workbook, or far too large for a table of sites. Save the table as CSV.",
+            file=path,
+        )
+    text, guess = _decode(path, data, encoding)
+    text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
+    if "\0" in text:
+        raise FormatError(
+            "{file}, line {line}: this is not text. Save the table as CSV.",
+            path,
+            text.count("\n", 0, text.index("\0")) + 1,
+        )
+
+    def numbers_found(separator: str) -> int:
+        start = text[:_SNIFFED_CHARACTERS].replace('"', "")
+        return sum(row.number_count for row in _split(path, start, separator))
+
+    separator = max("\t;,| ", key=numbers_found)
+    return Table(_split(path, text, separator), separator, guess)
+
+
+def _decode(path: Path, data: bytes, chosen: str) -> tuple[str, str]:
+    marked = marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8"), ""
+    except UnicodeDecodeError:
+        # SimCCS's template has a dash after "COLUMNS E", which is this byte only on old Macs.
+        encoding = marked or chosen or ("mac_roman" if b"COLUMNS E\xd0" in data else "cp1252")
+    try:
+        return data.decode(encoding, "replace"), "" if encoding == chosen else encoding
+    except (LookupError, UnicodeError) as error:
+        raise InputError(
+            "'{name}' is not an encoding. Give one such as cp1252, cp1251 or shift_jis.",
+            name=chosen,
+        ) from error
+
+
+def _split(path: Path, text: str, separator: str) -> list[Row]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    else:
+        text = re.sub(rf'(?m)(?<=") +(?={re.escape(separator)}|$)', "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            cells = [cell.strip().strip("\ufeff\u200b") for cell in cells]
+            if any(cells):
+                rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise FormatError(
+            "{file}, line {line}: a quotation mark is out of place, or a field is too long "
+            "({reason}). Correct the line.",
+            path,
+            line,
+            reason=error,
+        ) from error
+    return rows
+
+
+def parse_number(text: str, decimal: str) -> float | None:
+    """A finite number with this decimal mark, or None.
+
+    Thousands may be grouped only where that cannot be a decimal mark: 1,234.5 but not 1,234.
+    """
+    text = text.replace("−", "-")
+    other, mark = re.escape(".,".replace(decimal, "")), re.escape(decimal)
+    grouped = rf"\d{{1,3}}([\s']\d{{3}})+({mark}\d*)?|\d{{1,3}}({other}\d{{3}})+{mark}\d+|\d{{1,3}}({other}\d{{3}}){{2,}}"
+    if not re.fullmatch(rf"[-+]?((\d+{mark}?\d*|{mark}\d+)([eE][-+]?\d+)?|{grouped})", text):
+        return None
+    number = float(re.sub(rf"[\s']|{other}", "", text).replace(decimal, "."))
+    return number if math.isfinite(number) else None

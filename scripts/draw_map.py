@@ -1,0 +1,40 @@
+"""Draws a network over the sample, in the plugin's own styles: draw_map.py NETWORK.gpkg MAP.png."""
+
+from __future__ import annotations
+
+import sys
+
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
+
+import headless
+
+WIDTH = 1200
+
+
+def draw(network: str, picture: str) -> None:
+    from gss.ui import sample, styles
+
+    costs, _ = sample.load_sample(QgsProject.instance())
+    routes, nodes = (QgsVectorLayer(f"{network}|layername={name}") for name in ("routes", "nodes"))
+    styles.style_routes(routes)
+    styles.style_nodes(nodes)
+    settings = QgsMapSettings()
+    settings.setLayers([nodes, routes, costs])
+    settings.setDestinationCrs(costs.crs())
+    settings.setExtent(costs.extent())
+    settings.setOutputSize(QSize(WIDTH, WIDTH * costs.height() // costs.width()))
+    settings.setOutputDpi(120)
+    # The lake is NoData, so the background shows through it.
+    settings.setBackgroundColor(QColor("#cfe6f3"))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    if not (routes.isValid() and nodes.isValid() and job.renderedImage().save(picture)):
+        raise OSError(f"{network} could not be drawn to {picture}")
+
+
+if __name__ == "__main__":
+    with headless.qgis():
+        draw(*sys.argv[1:])

@@ -1,0 +1,120 @@
+"""Writes the two models in resources/models."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterExpression,
+)
+from qgis.PyQt.QtCore import QPointF
+
+import headless
+
+Source = QgsProcessingModelChildParameterSource
+
+
+class Model:
+    """Lays inputs out in a column, and steps in a staircase beside it."""
+
+    def __init__(self, provider: Any, name: str, description: str) -> None:
+        self._provider = provider
+        self.model = QgsProcessingModelAlgorithm(name, "Models", "models")
+        self._help = {"ALG_DESC": description}
+
+    def ask(self, definition: Any) -> None:
+        component = QgsProcessingModelParameter(definition.name())
+        component.setPosition(QPointF(130, 50 + 65 * len(self.model.parameterComponents())))
+        self.model.addModelParameter(definition, component)
+        self._help[definition.name()] = definition.help()
+        self.model.setParameterOrder([name for name in self._help if name != "ALG_DESC"])
+
+    def ask_as(self, tool: str, *names: str) -> dict[str, Any]:
+        """Ask for some of a tool's own parameters, and return them as its inputs."""
+        for name in names:
+            self.ask(self._provider.algorithm(tool).parameterDefinition(name).clone())
+        return {name: Source.fromModelParameter(name) for name in names}
+
+    def step(self, name: str, algorithm: str, inputs: dict[str, Any], **outputs: str) -> Any:
+        """Add a step, and return its OUTPUT for the next."""
+        child = QgsProcessingModelChildAlgorithm(algorithm)
+        child.setChildId(name)
+        child.setDescription(child.algorithm().displayName())
+        count = len(self.model.childAlgorithms())
+        x, y = 450 + 150 * count, 110 + 170 * count
+        child.setPosition(QPointF(x, y))
+        for parameter, source in inputs.items():
+            child.addParameterSources(parameter, [source])
+        results = {}
+        for index, (output, title) in enumerate(outputs.items()):
+            results[title] = result = QgsProcessingModelOutput(title, title)
+            result.setChildId(name)
+            result.setChildOutputName(output)
+            result.setPosition(QPointF(x + 300, y + 20 + 50 * index))
+            self._help[f"{name}:{title}"] = child.algorithm().parameterDefinition(output).help()
+        child.setModelOutputs(results)
+        self.model.addChildAlgorithm(child)
+        return Source.fromChildOutput(name, "OUTPUT")
+
+    def save(self, name: str) -> None:
+        self.model.setHelpContent(self._help)
+        self.model.updateDestinationParameters()
+        if not self.model.toFile(str(headless.ROOT / "resources" / "models" / f"{name}.model3")):
+            raise OSError(f"{name} could not be written")
+
+
+def land_cover_to_network(provider: Any) -> None:
+    model = Model(
+        provider,
+        "Land cover to network",
+        "Prices land cover, adds barriers and crossings, and runs the Greedy Subset Spanner on "
+        "the result.",
+    )
+    costs = model.ask_as(
+        "buildcostgrid", "INPUT", "CLASS_COSTS", "BARRIERS", "CROSSINGS", "CROSSING_COST"
+    )
+    grid = model.step("grid", "gss:buildcostgrid", costs, OUTPUT="Cost grid")
+    sites = model.ask_as("greedysubsetspanner", "SITES", "ID_FIELD", "ROLE_FIELD", "K")
+    model.step(
+        "spanner",
+        "gss:greedysubsetspanner",
+        {"INPUT": grid, **sites},
+        OUTPUT="Routes",
+        NODES="Nodes",
+    )
+    model.save("land_cover_to_network")
+
+
+def connect_chosen_sites(provider: Any) -> None:
+    model = Model(
+        provider,
+        "Connect chosen sites",
+        "Runs the Greedy Subset Spanner on all the sites, and connects those that an expression "
+        "chooses.",
+    )
+    inputs = model.ask_as("greedysubsetspanner", "INPUT", "SITES", "ID_FIELD", "ROLE_FIELD", "K")
+    choice = QgsProcessingParameterExpression("EXPRESSION", "Sites to build", None, "SITES")
+    choice.setHelp('True for the sites to connect, such as "capacity" > 2.')
+    model.ask(choice)
+    routes = model.step(
+        "spanner", "gss:greedysubsetspanner", inputs, OUTPUT="Routes", NODES="Nodes"
+    )
+    chosen = model.step(
+        "chosen",
+        "native:extractbyexpression",
+        {"INPUT": inputs["SITES"], "EXPRESSION": Source.fromModelParameter("EXPRESSION")},
+    )
+    connect = {"INPUT": routes, "SITES": chosen, "ID_FIELD": inputs["ID_FIELD"]}
+    model.step("tree", "gss:connectsites", connect, OUTPUT="Routes to build")
+    model.save("connect_chosen_sites")
+
+
+if __name__ == "__main__":
+    with headless.qgis() as gss_provider:
+        land_cover_to_network(gss_provider)
+        connect_chosen_sites(gss_provider)

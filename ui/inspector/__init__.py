@@ -1,0 +1,1 @@
+"""The Route Inspector dock."""

@@ -1,0 +1,25 @@
+"""Colours from Okabe and Ito's palette, which colour-blind readers can tell apart.
+
+Shape, width or dashes repeat whatever a colour says.
+"""
+
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILION = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+YELLOW = "#f0e442"
+INK = "#1a1a1a"
+GREY = "#767676"
+WHITE = "#ffffff"
+
+ROUTE = BLUE
+TREE = VERMILION
+CAPTURE = ORANGE
+STORAGE = SKY
+
+# Cheap to dear. It is pale and varies in lightness alone, so routes stand out on it.
+COST_RAMP = ("#fbfaf4", "#e9e4cf", "#cfc7a6", "#a69c7c", "#6f6752")
+# The same for thin lines, which need more ink: viridis.
+STEP_RAMP = ("#a0da39", "#35b779", "#21918c", "#3b528b", "#440154")
