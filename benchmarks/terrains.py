@@ -72,7 +72,7 @@ def _rivers(side: int, rng: np.random.Generator, count: int) -> Array:
             wet[tuple(at)] = True
             gap = mouth - at
             if gap.any():
-                axis = int(rng.random() < (abs(gap[1]) + 0.0) / np.abs(gap).sum())
+                axis = int(rng.random() < abs(gap[1]) / np.abs(gap).sum())
                 at[axis] += np.sign(gap[axis])
     return wet
 

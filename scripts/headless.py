@@ -1,4 +1,4 @@
-"""Starts QGIS without a window, with this checkout as the plugin `gss`. For scripts and benchmarks."""
+"""Starts QGIS without a window, with this checkout as the plugin `gss`."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def start_qgis(profile: str) -> Any:
 
 
 def leave(status: int = 0) -> None:
-    """Exit at once: Python frees QGIS's objects in no fixed order, which can crash a finished run."""
+    """Exit at once. Python frees QGIS's objects in no fixed order, which can crash it."""
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -160,4 +161,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(headless.ROOT / "resources" / "sample")
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else headless.ROOT / "resources" / "sample")

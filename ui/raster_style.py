@@ -43,7 +43,8 @@ def cost_style(costs: Floats, unit: str) -> str:
             minimumValue="{min(stops):.6g}" maximumValue="{max(stops):.6g}">
           {items}
           <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
-              minimumLabel="{min(stops):.3g} {escape(unit)}" maximumLabel="{max(stops):.3g} {escape(unit)}"/>
+              minimumLabel="{min(stops):.3g} {escape(unit)}"
+              maximumLabel="{max(stops):.3g} {escape(unit)}"/>
         </colorrampshader>
       </rastershader>
     </rasterrenderer>

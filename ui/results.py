@@ -10,11 +10,10 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
-    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
-Style = Callable[[QgsVectorLayer], None]
+Style = Callable[[QgsMapLayer], object]
 
 # The source of the raster that a network was made on, for the Route Inspector.
 COSTS_PROPERTY = "gss/costs"
@@ -32,6 +31,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
+        # If an earlier result at this path is on the map, Processing hands over that layer.
+        layer.reload()
         self._style(layer)
         if self._costs:
             layer.setCustomProperty(COSTS_PROPERTY, self._costs)

@@ -94,7 +94,11 @@ def style_nodes(layer: QgsVectorLayer) -> None:
         "\"kind\" = 'junction'",
         _marker("circle", palette.INK, 1.3, palette.WHITE),
     )
-    layer.setRenderer(_by_role([junction]))
+    renderer = _by_role([junction])
+    # A junction often lies a cell from a site, and must not cover it.
+    for rule in renderer.rootRule().children():
+        rule.symbol().symbolLayer(0).setRenderingPass(int(rule.label() != junction[0]))
+    layer.setRenderer(renderer)
     _label(layer, "sites")
     _set_aliases(
         layer, node_id=tr("Node"), kind=tr("Kind"), sites=tr("Sites"), role=tr("Role"),
@@ -181,14 +185,13 @@ Rule = tuple[str, str, QgsMarkerSymbol]
 
 
 def _by_role(others: list[Rule]) -> QgsRuleBasedRenderer:
-    return _rules(
-        [
-            (tr("Capture"), "\"role\" = 'capture'", _marker("square", palette.CAPTURE, 2.8)),
-            (tr("Storage"), "\"role\" = 'storage'", _marker("circle", palette.STORAGE, 3.2)),
-            *others,
-            (tr("Other site"), "ELSE", _marker("diamond", palette.WHITE, 3.4)),
-        ]
-    )
+    rules = [
+        (tr("Capture"), "\"role\" IS 'capture'", _marker("square", palette.CAPTURE, 2.8)),
+        (tr("Storage"), "\"role\" IS 'storage'", _marker("circle", palette.STORAGE, 3.2)),
+        *others,
+    ]
+    rest = f"NOT ({' OR '.join(expression for _, expression, _ in rules)})"
+    return _rules([*rules, (tr("Other site"), rest, _marker("diamond", palette.WHITE, 3.4))])
 
 
 def _rules(rules: list[Rule]) -> QgsRuleBasedRenderer:

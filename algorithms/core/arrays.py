@@ -28,7 +28,8 @@ def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
 
 def run_starts(values: NDArray[Any]) -> Bools:
     """Mark each value that differs from the one before it."""
-    starts = np.ones(len(values), bool)
+    starts = np.empty(len(values), bool)
+    starts[:1] = True
     np.not_equal(values[1:], values[:-1], out=starts[1:])
     return starts
 

@@ -42,7 +42,7 @@ class Lines:
 
 
 class Meetings(NamedTuple):
-    """Segment `segment` meets track `track`, `fraction` of its way, `along` steps down the track."""
+    """A `segment` meets a `track` at a `fraction` of its way, `along` steps down the track."""
 
     segment: Ints
     fraction: Floats

@@ -97,15 +97,16 @@ class Wavefront(Search):
         while True:
             waiting = self._waiting
             waiting_costs = costs.take(waiting)
-            self.radius = float(waiting_costs.min()) if len(waiting) else math.inf
+            self.radius = float(waiting_costs[waiting_costs.argmin()]) if len(waiting) else math.inf
             if targets is not None:
-                limit = min(limit, costs.take(targets).max())
+                found = costs.take(targets)
+                limit = min(limit, found[found.argmax()])
             if self.radius > limit or not len(waiting):
                 break
             threshold = min(self.radius + self._delta, limit)
             due = waiting_costs <= threshold
             chosen = due.nonzero()[0]
-            improved, before = self._relax(waiting.take(chosen), waiting_costs.take(chosen))
+            improved, before, better = self._relax(waiting.take(chosen), waiting_costs.take(chosen))
             # Sorting drops repeats and keeps the next round's reads close together in memory.
             merged = np.concatenate((waiting.compress(~due), improved))
             merged.sort(kind="stable")
@@ -113,7 +114,7 @@ class Wavefront(Search):
             relaxed += len(chosen)
             self._rounds += 1
             if self._rounds % _ROUNDS_PER_REVIEW == 0:
-                undone = int(np.count_nonzero(before <= threshold))
+                undone = int(np.count_nonzero(before.take(better) <= threshold))
                 self._adapt(len(chosen), len(waiting), undone)
                 # Dijkstra takes about half a relaxation a cell where the front is narrow.
                 pool.wasted += _ROUNDS_PER_REVIEW * _ROUND_OVERHEAD - 2 * relaxed
@@ -124,8 +125,11 @@ class Wavefront(Search):
         pool.wasted = max(pool.wasted, 0.0)
         progress.advance(relaxed)
 
-    def _relax(self, cells: Ints, cell_costs: Floats) -> tuple[Ints, Floats]:
-        """Offer each cell's neighbours a way through it. Return the takers and their old costs."""
+    def _relax(self, cells: Ints, cell_costs: Floats) -> tuple[Ints, Floats, Ints]:
+        """Offer each cell's neighbours a way through it.
+
+        Return the cells that became cheaper, all the neighbours' old costs, and which were beaten.
+        """
         pool, costs = self._pool, self._costs
         neighbours = cells + pool.to_neighbour
         offers = pool.step_costs.take(cells * pool.directions + pool.to_step, mode="wrap")
@@ -135,12 +139,14 @@ class Wavefront(Search):
         better = (offers < before).ravel().nonzero()[0]
         takers, offers = neighbours.take(better), offers.take(better)
         # Of several offers to one cell an assignment keeps any one, so the cheaper go again.
-        cells = takers
-        while len(cells):
-            costs[cells] = offers
-            lost = (offers < costs.take(cells)).nonzero()[0]
-            cells, offers = cells.take(lost), offers.take(lost)
-        return takers, before.take(better)
+        costs[takers] = offers
+        kept = costs.take(takers)
+        improved = takers.compress(offers == kept)
+        while len(lost := (offers < kept).nonzero()[0]):
+            takers, offers = takers.take(lost), offers.take(lost)
+            costs[takers] = offers
+            kept = costs.take(takers)
+        return improved, before, better
 
     def _adapt(self, relaxed: int, waiting: int, undone: int) -> None:
         """Balance work that had to be done again against the fixed cost of a round."""

@@ -16,8 +16,8 @@ from ..core.grid import strips
 from ..core.network import Network
 from ..core.progress import Progress
 from ..translation import tr
-from .network_features import Table
 from .route_layer import NO_NODE, RouteLayer
+from .table import Table
 from .terrain import Terrain
 
 # More routes than this are a grey smear on a small map.

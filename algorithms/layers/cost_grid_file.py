@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..compat import GdalError, gdal_errors
+from ..compat import gdal_errors
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.grid import DIRECTION_NAMES, Grid, strips
@@ -92,12 +92,8 @@ def read_steps(cells: Cells, shape: tuple[int, int], neighbours: int, progress: 
 
 
 def write_cost_grid(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
-    """Write a version 1 grid. Raises OSError if GDAL cannot."""
-    try:
-        with gdal_errors():
-            _write(path, grid, frame, progress.part(0, 1, grid.shape[0]))
-    except GdalError as error:
-        raise OSError(str(error)) from error
+    with gdal_errors():
+        _write(path, grid, frame, progress.part(0, 1, grid.shape[0]))
 
 
 def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:

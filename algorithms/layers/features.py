@@ -18,6 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..compat import plain
 from ..core.errors import InputError
@@ -69,6 +70,20 @@ def features_with_geometry(
                 layer=source.sourceName(),
             )
         )
+
+
+def unread_rows(layer: QgsVectorLayer) -> int:
+    """How many rows of a delimited text layer QGIS drops, silently, for faulty coordinates."""
+    if layer.providerType() != "delimitedtext" or not layer.isSpatial() or layer.subsetString():
+        return 0
+    url = QUrl(layer.source())
+    query = QUrlQuery(url)
+    for key in ("geomType", "xField", "yField", "wktField"):
+        query.removeAllQueryItems(key)
+    query.addQueryItem("geomType", "none")
+    url.setQuery(query)
+    table = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")
+    return max(int(table.featureCount() - layer.featureCount()), 0)
 
 
 def transform_to(

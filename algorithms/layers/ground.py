@@ -124,6 +124,17 @@ class Ground:
             plane[:] = frame.cell_width / 1000 if off.all() else plane[tuple(nearest)]
         return StepLengths(lengths, rows, columns)
 
+    def circles_the_globe(self) -> bool:
+        """Whether the raster's west and east edges meet."""
+        frame = self._frame
+        if self._ellipsoid is None:
+            return False
+        if frame.crs.isGeographic():
+            return frame.right - frame.left > 360 - frame.cell_width / 2
+        equator = 2 * math.pi * self._ellipsoid.ellipsoidSemiMajor()
+        # World maps such as Mollweide's and Robinson's draw the equator a little short.
+        return bool((frame.right - frame.left) * self._metres_per_unit > 0.8 * equator)
+
     def true_to_shape(self, points: Floats) -> Floats:
         """Map points in a plane where circles on the ground are circles, for triangulating."""
         if self._ellipsoid is None:

@@ -19,7 +19,7 @@ MANY_FEATURES = 1_000_000
 
 _WORKING_BYTES = 25_000_000
 _BYTES_PER_SITE_PAIR = 12
-_GREEDY_BYTES_PER_STEP = 110
+_GREEDY_BYTES_PER_STEP = 130
 
 
 def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:

@@ -2,61 +2,22 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsField,
-    QgsFields,
     QgsGeometry,
-    QgsPointXY,
     QgsWkbTypes,
 )
 
-from ..compat import field, fields
-from ..core.arrays import Floats
+from ..compat import fields
 from ..core.network import Network
 from .placement import LEFT_OUT, Placement
+from .table import Table, carried_fields, line, point
 from .terrain import Terrain
 
 _CHUNK = 8192
-# Formats keep these names for their own key and geometry.
-_RESERVED = ("fid", "geom")
-_SHAPEFILE_NAME_LENGTH = 10
-
-
-@dataclass(frozen=True)
-class Table:
-    """Features to write: `count` rows, each a geometry or None, and its attributes."""
-
-    fields: QgsFields
-    wkb_type: Any
-    crs: QgsCoordinateReferenceSystem
-    count: int
-    rows: Iterable[tuple[QgsGeometry | None, list[Any]]]
-
-    def features(self) -> Iterator[QgsFeature]:
-        for geometry, attributes in self.rows:
-            feature = QgsFeature(self.fields)
-            if geometry is not None:
-                feature.setGeometry(geometry)
-            feature.setAttributes(attributes)
-            yield feature
-
-
-def line(points: Floats) -> QgsGeometry:
-    geometry = QgsGeometry()
-    geometry.fromWkb(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
-    return geometry
-
-
-def point(x: float, y: float) -> QgsGeometry:
-    return QgsGeometry.fromPointXY(QgsPointXY(x, y))
 
 
 def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
@@ -127,34 +88,6 @@ def placed_sites_table(network: Network, terrain: Terrain, placement: Placement)
 
     schema = carried_fields(sites.fields, node_id=int, moved_m=float)
     return Table(schema, QgsWkbTypes.Type.Point, terrain.frame.crs, len(sites.labels), rows())
-
-
-def carried_fields(inputs: QgsFields, **added: type) -> QgsFields:
-    """Input fields followed by ours. An input whose name is taken gets a number: `fid_1`."""
-    taken = {*_RESERVED, *added}
-    present = {name.lower() for name in inputs.names()}
-    schema = QgsFields()
-    for original in inputs:
-        name, number = original.name(), 0
-        while name.lower() in taken or (number and name.lower() in present):
-            number += 1
-            name = f"{original.name()[: _SHAPEFILE_NAME_LENGTH - 2]}_{number}"
-        taken.add(name.lower())
-        # Constraints stay behind: the parts of a multipoint repeat a key.
-        schema.append(
-            QgsField(
-                name,
-                original.type(),
-                original.typeName(),
-                original.length(),
-                original.precision(),
-                original.comment(),
-                original.subType(),
-            )
-        )
-    for name, kind in added.items():
-        schema.append(field(name, kind))
-    return schema
 
 
 def edges_table(terrain: Terrain) -> Table:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -53,6 +54,21 @@ class Shapes:
         return Lines.of(self.polylines + slivers)
 
 
+class _Part(NamedTuple):
+    """A polyline, or a polygon's rings, in map coordinates."""
+
+    outlines: list[list[tuple[float, float]]]
+    is_polygon: bool
+    charge: float
+
+    @classmethod
+    def of(cls, geometry: QgsGeometry, charge: float) -> _Part:
+        is_polygon = geometry.type() == _Kind.PolygonGeometry
+        outlines = geometry.asPolygon() if is_polygon else [geometry.asPolyline()]
+        points = [[(point.x(), point.y()) for point in outline] for outline in outlines if outline]
+        return cls(points, is_polygon, charge)
+
+
 def read_shapes(
     source: QgsFeatureSource,
     frame: Frame,
@@ -68,15 +84,16 @@ def read_shapes(
     charge_index = field_index(source, charge_field) if charge_field else None
     transform = transform_to(source, frame.crs, context)
     nearby = _extent_in_source(frame, transform)
-    shapes = Shapes()
+    parts: list[_Part] = []
     for feature in features_with_geometry(source, feedback, progress):
         own = charge if charge_index is None else _charge(feature, charge_index, charge, name)
         for part in _simple_parts(feature.geometry()):
             if part.type() == _Kind.PointGeometry:
                 raise InputError("'{layer}' holds points. Use lines or polygons.", layer=name)
             try:
-                for piece in _reprojected(part, transform, nearby, frame):
-                    _add(shapes, piece, own, frame)
+                parts += (
+                    _Part.of(piece, own) for piece in _reprojected(part, transform, nearby, frame)
+                )
             except QgsCsException as error:
                 raise InputError(
                     "Feature {id} of '{layer}' has no place in the raster's CRS. Check the layer's "
@@ -84,6 +101,7 @@ def read_shapes(
                     id=feature.id(),
                     layer=name,
                 ) from error
+    shapes = _in_cells(parts, frame)
     if not shapes.polylines and not shapes.polygons:
         feedback.pushWarning(
             tr("No feature of '{layer}' lies on the raster. Check its CRS.", layer=name)
@@ -132,10 +150,9 @@ def _extent_in_source(
     """A generous box round the raster in the overlay's CRS, where one can be trusted."""
     if transform is None or len(frame.longitude_shifts()) > 1:
         return None
+    back = QgsCoordinateTransform(frame.crs, transform.sourceCrs(), transform.context())
     try:
-        box = transform.transformBoundingBox(
-            frame.extent, QgsCoordinateTransform.TransformDirection.ReverseTransform
-        )
+        box = back.transformBoundingBox(frame.extent)
     except QgsCsException:
         return None
     if not box.isFinite() or box.isEmpty():
@@ -160,6 +177,8 @@ def _reprojected(
             return
         pieces = list(_leaves(part.intersection(QgsGeometry.fromRect(nearby))))
     for piece in pieces:
+        if piece.type() == _Kind.PointGeometry:
+            continue
         box = piece.boundingBox() if nearby is None else nearby
         longest = max(box.width(), box.height()) / max(*frame.shape, 100) * _DENSIFY_CELLS
         dense = piece.densifyByDistance(longest) if longest > 0 else QgsGeometry(piece)
@@ -167,36 +186,33 @@ def _reprojected(
         yield dense
 
 
-def _add(shapes: Shapes, part: QgsGeometry, charge: float, frame: Frame) -> None:
-    kind, box = part.type(), part.boundingBox()
-    if kind == _Kind.PointGeometry:
-        return
-    if not box.isFinite():
-        raise QgsCsException
-    if (
-        box.yMinimum() > frame.top
-        or box.yMaximum() < frame.top - frame.shape[0] * frame.cell_height
-    ):
-        return
+def _in_cells(parts: list[_Part], frame: Frame) -> Shapes:
+    """The parts that reach the raster. All their points are converted at once."""
+    shapes = Shapes()
+    if not parts:
+        return shapes
+    sizes = [sum(map(len, part.outlines)) for part in parts]
+    starts = np.cumsum(sizes) - sizes
+    points = np.array([point for part in parts for outline in part.outlines for point in outline])
     for shift in frame.longitude_shifts():
-        if box.xMinimum() + shift > frame.right or box.xMaximum() + shift < frame.left:
-            continue
-        outlines = [part.asPolyline()] if kind == _Kind.LineGeometry else part.asPolygon()
-        cells = [
-            frame.to_cells(np.array([(point.x() + shift, point.y()) for point in outline]))
-            for outline in outlines
-            if outline
-        ]
-        if kind == _Kind.LineGeometry:
-            shapes.polylines += cells
-            shapes.charges += [charge] * len(cells)
-        else:
-            shapes.polygons.append(
-                [
-                    ring if (_area(ring) > 0) == (i == 0) else ring[::-1]
-                    for i, ring in enumerate(cells)
-                ]
-            )
+        cells = frame.to_cells(points + (shift, 0))
+        low, high = np.minimum.reduceat(cells, starts), np.maximum.reduceat(cells, starts)
+        reaches = (
+            (high >= -0.5) & (low <= np.array(frame.shape[::-1]) - 0.5) & np.isfinite(high - low)
+        )
+        for index in np.flatnonzero(reaches.all(axis=1)).tolist():
+            part, own = parts[index], cells[starts[index] : starts[index] + sizes[index]]
+            if part.is_polygon:
+                rings = np.split(
+                    own, np.cumsum([len(ring) for ring in part.outlines[:-1]], dtype=int)
+                )
+                shapes.polygons.append(
+                    [r if (_area(r) > 0) == (i == 0) else r[::-1] for i, r in enumerate(rings)]
+                )
+            else:
+                shapes.polylines.append(own)
+                shapes.charges.append(part.charge)
+    return shapes
 
 
 def _area(ring: Floats) -> float:

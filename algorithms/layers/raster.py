@@ -222,6 +222,9 @@ class _ProviderRaster(Raster):
         if feedback.errors() or not block.isValid() or not block.convert(Qgis.DataType.Float64):
             raise self._unreadable("; ".join(feedback.errors()) or block.error().summary())
         cells = np.frombuffer(bytes(block.data()), np.float64).reshape(window.shape).copy()
+        if self._provider.name() == "virtualraster":
+            # The raster calculator's NoData, which this provider does not declare.
+            cells[cells == np.finfo(np.float32).min] = np.nan
         if block.hasNoDataValue():
             cells[cells == block.noDataValue()] = np.nan
         elif block.hasNoData():

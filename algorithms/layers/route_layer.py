@@ -32,7 +32,7 @@ from ..core.lattice_lines import Lines
 from ..core.progress import Progress
 from .features import as_cost, as_text, features_with_geometry
 from .frame import nearest_turn
-from .network_features import Table, carried_fields, line
+from .table import Table, carried_fields, line
 
 NO_NODE = -1
 # In steps: ends this close are one node, whatever a file format has rounded.

@@ -37,6 +37,15 @@ class Terrain:
     ground: Ground
     lengths: StepLengths
 
+    def warn_if_global(self, feedback: QgsProcessingFeedback) -> None:
+        if self.ground.circles_the_globe():
+            feedback.pushWarning(
+                tr(
+                    "The raster spans the whole world, and routes do not wrap round at its edge. "
+                    "If they should cross it, warp the raster to another central meridian."
+                )
+            )
+
     def route_km(self, network: Network, routes: Ints) -> Floats:
         owners, steps = network.steps_of(routes)
         km = self.lengths.of_steps(steps, self.grid.costs.shape)

@@ -57,7 +57,7 @@ class Header:
         return self.shape == other.shape and max(drift, shift) <= SAME_PLACE * self.cell_size
 
     def vertices_at(self, points: Floats) -> Ints:
-        """The vertex where SimCCS puts each (longitude, latitude), by its arithmetic; -1 outside."""
+        """The vertex of each (longitude, latitude) by SimCCS's own arithmetic; -1 outside."""
         places = np.trunc((points - (self.west, self.south)) / self.cell_size)
         within = ((places >= 0) & (places < (self.columns, self.rows))).all(axis=1)
         column, up = np.where(within[:, None], places, 0).astype(np.int64).T

@@ -110,7 +110,10 @@ def parse_number(text: str, decimal: str) -> float | None:
     """
     text = text.replace("−", "-")
     other, mark = re.escape(".,".replace(decimal, "")), re.escape(decimal)
-    grouped = rf"\d{{1,3}}([\s']\d{{3}})+({mark}\d*)?|\d{{1,3}}({other}\d{{3}})+{mark}\d+|\d{{1,3}}({other}\d{{3}}){{2,}}"
+    grouped = (
+        rf"\d{{1,3}}([\s']\d{{3}})+({mark}\d*)?"
+        rf"|\d{{1,3}}({other}\d{{3}})+({mark}\d+|{other}\d{{3}})"
+    )
     if not re.fullmatch(rf"[-+]?((\d+{mark}?\d*|{mark}\d+)([eE][-+]?\d+)?|{grouped})", text):
         return None
     number = float(re.sub(rf"[\s']|{other}", "", text).replace(decimal, "."))

@@ -20,9 +20,12 @@ from qgis.core import (
 
 from ...ui.results import Style, present
 from ..compat import plain
-from ..core.errors import Cancelled, InputError
+from ..core.errors import Cancelled
 from ..core.progress import Progress
-from ..layers.outputs import Outputs, Place, place_of_layer
+from ..failures import explain
+from ..layers.features import unread_rows
+from ..layers.outputs import Outputs
+from ..layers.places import Place, place_of_layer
 from ..layers.raster import Raster, open_raster
 from ..translation import tr
 from .listed import ListedTool
@@ -120,13 +123,12 @@ class Tool(ListedTool):
         # Raised here, an error would reach scripts only as "There were errors".
         self._failure = self._number_fault(parameters)
         self._inputs: list[Place] = []
+        self._warnings: list[str] = []
         try:
             if not self._failure:
                 self.gather(parameters, context)
-        except InputError as error:
-            self._failure = tr(error.template, **error.values)
-        except QgsProcessingException as error:
-            self._failure = str(error)
+        except Exception as error:
+            self._failure = explain(error)
         return True
 
     def processAlgorithm(
@@ -138,13 +140,8 @@ class Tool(ListedTool):
                 return self._process(parameters, context, feedback)
             except Cancelled:
                 return {}
-            except InputError as error:
-                failure = tr(error.template, **error.values)
-            except MemoryError:
-                failure = tr(
-                    "QGIS ran out of memory. Close other programs, or choose a smaller extent or "
-                    "coarsen the raster in Build Cost Grid."
-                )
+            except Exception as error:
+                failure = explain(error)
         raise QgsProcessingException(failure)
 
     def _process(
@@ -157,6 +154,8 @@ class Tool(ListedTool):
         progress = Progress(
             report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
         )
+        for warning in self._warnings:
+            feedback.pushWarning(warning)
         with Outputs(self, parameters, context, feedback) as outputs:
             outputs.check(self._inputs)
             results = self.compute(Job(parameters, context, feedback, progress, outputs))
@@ -187,6 +186,15 @@ class Tool(ListedTool):
         layer = self.parameterAsVectorLayer({name: value}, name, context)
         if layer is not None:
             self.protect_layer(layer)
+            if count := unread_rows(layer):
+                self._warnings.append(
+                    tr(
+                        "Skipped {count:,} rows of '{layer}' whose coordinates cannot be read. "
+                        "Check their numbers and the layer's decimal separator.",
+                        count=count,
+                        layer=layer.name(),
+                    )
+                )
         return source
 
     def gather_optional_source(
@@ -206,6 +214,6 @@ class Tool(ListedTool):
 
     def protect_layer(self, layer: QgsMapLayer) -> None:
         """Refuse any output that would overwrite this layer."""
-        place = place_of_layer(layer.providerType(), layer.source())
+        place = place_of_layer(layer)
         if place is not None:
             self._inputs.append(place)

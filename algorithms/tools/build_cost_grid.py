@@ -171,6 +171,7 @@ class BuildCostGrid(Tool):
         terrain = source.load(
             context.transformContext(), progress.stage("Reading costs", 0, 0.4), is_open
         )
+        terrain.warn_if_global(job.feedback)
         if self._overlays:
             self._apply_overlays(
                 job, terrain, is_open, progress.stage("Applying overlays", 0.4, 0.6, 3)

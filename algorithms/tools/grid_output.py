@@ -26,6 +26,8 @@ def declare_grid_output(tool: Tool) -> None:
 def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress: Progress) -> None:
     with job.outputs.file("OUTPUT") as path:
         write_cost_grid(path, grid, frame, progress)
-        if may_replace(Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")):
+        style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
+        if may_replace(style):
             path.with_suffix(".qml").write_text(cost_grid_style(grid.costs), encoding="utf-8")
-    job.present("OUTPUT", tr("Cost grid of {source}", source=source))
+    name = tr("Cost grid of {source}", source=source)
+    job.present("OUTPUT", name, lambda layer: layer.loadNamedStyle(str(style)))

@@ -80,6 +80,7 @@ class SiteTool(Tool):
         )
 
         terrain = source.load(context.transformContext(), progress.stage("Reading costs", 0, 0.25))
+        terrain.warn_if_global(feedback)
         if sites is None:
             return Study(terrain, None, None)
         placing = progress.stage("Placing sites", 0.25, 1)

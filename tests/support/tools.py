@@ -1,5 +1,7 @@
 """Runs tools in QGIS by their ids, and makes their inputs."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from osgeo import gdal, gdal_array, osr
@@ -11,6 +13,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+import gss
 from gss.algorithms.compat import plain
 
 # UTM 16N near its central meridian, where map lengths are within 0.1% of the ground's.
@@ -57,6 +60,7 @@ def refusal(tool, **parameters):
     with pytest.raises(QgsProcessingException) as caught:
         run(tool, **parameters)
     assert "Traceback" not in str(caught.value)
+    assert "unexpected fault" not in str(caught.value)
     return str(caught.value)
 
 
@@ -115,3 +119,24 @@ def records(output):
         }
         for feature in layer.getFeatures()
     ]
+
+
+def bands(path):
+    """A raster's cells, as (band, row, column)."""
+    return gdal.Open(str(path)).ReadAsArray()
+
+
+def line_wkt(*cells, kind="LINESTRING"):
+    """A line, or with kind="POLYGON" a ring, through these (row, column)."""
+    if kind == "POLYGON":
+        return f"POLYGON({line_wkt(*cells, cells[0], kind='')})"
+    return f"{kind}({', '.join('{} {}'.format(*centre(*cell)) for cell in cells)})"
+
+
+SAMPLE = Path(gss.__file__).parent / "resources" / "sample"
+SAMPLE_INPUTS = {
+    "INPUT": str(SAMPLE / "cost.tif"),
+    "SITES": str(SAMPLE / "sites.geojson"),
+    "ID_FIELD": "site",
+    "ROLE_FIELD": "role",
+}

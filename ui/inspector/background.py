@@ -8,7 +8,8 @@ from typing import Any
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt import sip
 
-from ...algorithms.core import Cancelled, InputError, Progress
+from ...algorithms.core import Cancelled, Progress
+from ...algorithms.failures import explain
 from ...algorithms.translation import tr
 
 
@@ -29,10 +30,8 @@ class _Task(QgsTask):
             self.failure = ""
         except Cancelled:
             return False
-        except InputError as error:
-            self.failure = tr(error.template, **error.values)
-        except MemoryError:
-            self.failure = tr("QGIS ran out of memory.")
+        except Exception as error:
+            self.failure = explain(error)
         return True
 
     def finished(self, succeeded: bool) -> None:

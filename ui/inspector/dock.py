@@ -15,10 +15,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer
 from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ...algorithms.core import InputError
+from ...algorithms.failures import explain
 from ...algorithms.layers.features import Snapshot
 from ...algorithms.layers.ground import transformed
 from ...algorithms.layers.route_layer import RouteLayer, read_routes
@@ -101,8 +103,9 @@ class RouteInspector(QgsDockWidget):
         self._reader.cancel(wait=True)
         self._searcher.cancel(wait=True)
         self._highlights.clear()
-        self._canvas.unsetMapTool(self._picker)
-        self._picker.deleteLater()
+        if not sip.isdeleted(self._picker):
+            self._canvas.unsetMapTool(self._picker)
+            self._picker.deleteLater()
         self.scenario = self._terrain = None
 
     def _open(self, is_open: bool) -> None:
@@ -249,7 +252,7 @@ class RouteInspector(QgsDockWidget):
         try:
             job = cheapest_job(raster, self._terrain, network.nodes[scenario.served], network.crs)
         except InputError as error:
-            say(self.panel.cheapest, tr(error.template, **error.values))
+            say(self.panel.cheapest, explain(error))
             return
         say(self.panel.cheapest, tr("Finding the cheapest possible path…"))
         self._searcher.start(tr("Cheapest path"), job)

@@ -132,13 +132,14 @@ def line_chart(
         path = " ".join(f"{x(point.x)},{y(point.y)}" for point in one.points)
         dashes = 'stroke-dasharray="5 4"' if one.dashed else ""
         parts.append(
-            f'<polyline points="{path}" fill="none" stroke="{_colour(one.mark)}" stroke-width="2" {dashes}/>'
+            f'<polyline points="{path}" fill="none" stroke="{_colour(one.mark)}" {dashes}/>'
         )
         for point in one.points:
             parts.append(_shape(one.mark, x(point.x), y(point.y)))
             parts.append(_text(x(point.x) + 7, y(point.y) - 6, point.label, "start"))
     keys = {
-        one.name: f'<li><svg viewBox="-6 -6 12 12">{_shape(one.mark, 0, 0)}</svg>{escape(one.name)}</li>'
+        one.name: f'<li><svg viewBox="-6 -6 12 12">{_shape(one.mark, 0, 0)}</svg>'
+        f"{escape(one.name)}</li>"
         for one in series
         if one.points
     }

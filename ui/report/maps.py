@@ -36,7 +36,8 @@ class Maps:
             '<svg width="0" height="0" style="position:absolute"><defs>'
             f'<image id="costs" width="{width}" height="{height}" preserveAspectRatio="none" '
             f'href="data:image/png;base64,{self._costs_png()}"/>'
-            f'<g id="sites" stroke="{palette.INK}" stroke-width="0.8">{self._sites()}</g></defs></svg>'
+            f'<g id="sites" stroke="{palette.INK}" stroke-width="0.8">{self._sites()}</g>'
+            "</defs></svg>"
         )
 
     def figure(self, caption: str, lines: list[Floats] | None) -> str:
@@ -45,7 +46,7 @@ class Maps:
             caption += " " + tr("(too many to draw)")
         path = "".join(map(self._path, lines or []))
         return (
-            f'<figure><svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(caption)}">'
+            f'<figure><svg viewBox="0 0 {width} {height}" role="img">'
             f'<use href="#costs"/><path d="{path}" fill="none" stroke="{palette.ROUTE}" '
             'stroke-width="1.4" stroke-linejoin="round"/><use href="#sites"/></svg>'
             f"<figcaption>{escape(caption)}</figcaption></figure>"

@@ -1,0 +1,89 @@
+"""Where inputs and outputs lie on disk, and whether an output may go there."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from osgeo import gdal
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsMapLayer,
+    QgsProcessing,
+    QgsProcessingDestinationParameter,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+)
+
+from ..compat import gdal_errors, plain
+from ..core.errors import InputError
+
+
+class Place(NamedTuple):
+    """A file, or one table in it."""
+
+    path: Path
+    table: str = ""
+
+    @property
+    def source(self) -> str:
+        return f"{self.path}|layername={self.table}" if self.table else str(self.path)
+
+    def overlaps(self, other: Place) -> bool:
+        try:
+            same_file = self.path.samefile(other.path)
+        except OSError:
+            same_file = os.path.realpath(self.path) == os.path.realpath(other.path)
+        tables = self.table.lower(), other.table.lower()
+        return same_file and (tables[0] == tables[1] or "" in tables)
+
+
+def place_of_layer(layer: QgsMapLayer) -> Place | None:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not parts.get("path"):
+        return None
+    path, table = Path(parts["path"]), plain(parts.get("layerName")) or ""
+    if not table and layer.providerType() == "ogr" and path.suffix.lower() == ".gpkg":
+        with gdal_errors():
+            dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+            table = dataset.GetLayer(plain(parts.get("layerId")) or 0).GetName()
+    return Place(path, table)
+
+
+def place_of_output(text: str, definition: QgsProcessingDestinationParameter) -> Place | None:
+    """None for a temporary output, and for one in a database server."""
+    if text.startswith("ogr:"):
+        uri = QgsDataSourceUri(text[4:])
+        return Place(Path(uri.database() or text[4:]), uri.table())
+    if not text or text == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"\w{2,}:|/vsi", text):
+        return None
+    file, _, table = text.partition("|layername=")
+    path = Path(file)
+    if not path.suffix and not path.is_dir():
+        path = path.with_name(f"{path.name}.{definition.defaultFileExtension()}")
+    return Place(path, table)
+
+
+def vector_driver(path: Path) -> str:
+    return str(QgsVectorFileWriter.driverForExtension(path.suffix))
+
+
+def check_output(place: Place, kind: str, inputs: list[Place], outputs: list[Place]) -> None:
+    """`kind` is the type of the output's parameter."""
+    path = place.path
+    if any(map(place.overlaps, inputs)):
+        raise InputError("The output '{path}' is also an input. Choose another name.", path=path)
+    if any(map(place.overlaps, outputs)):
+        raise InputError("Two outputs are set to '{path}'. Give each its own name.", path=path)
+    if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
+        raise InputError(
+            "'{path}' is a folder or a read-only file. Choose another name.", path=path
+        )
+    if kind == "rasterDestination" and path.suffix.lower() not in (".tif", ".tiff"):
+        raise InputError("A cost grid is a GeoTIFF: end '{path}' with .tif.", path=path)
+    if kind == "sink" and not vector_driver(path):
+        raise InputError(
+            "'{path}' has no ending that QGIS knows as a vector format. Use .gpkg.", path=path
+        )

@@ -1,0 +1,133 @@
+"""Features to write, and writing them."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsPointXY,
+    QgsVectorFileWriter,
+)
+
+from ..compat import field
+from ..core.arrays import Floats
+from ..core.progress import Progress
+from .places import vector_driver
+
+SHAPEFILE_TEXT_BYTES = 254
+
+_BATCH = 1000
+# Formats keep these names for their own key and geometry.
+_RESERVED = ("fid", "geom")
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+@dataclass(frozen=True)
+class Table:
+    """Features to write: `count` rows, each a geometry or None, and its attributes."""
+
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+    count: int
+    rows: Iterable[tuple[QgsGeometry | None, list[Any]]]
+
+    def features(self) -> Iterator[QgsFeature]:
+        for geometry, attributes in self.rows:
+            feature = QgsFeature(self.fields)
+            if geometry is not None:
+                feature.setGeometry(geometry)
+            feature.setAttributes(attributes)
+            yield feature
+
+    def write_to(self, sink: Any, progress: Progress, *, text_bytes: int = 0) -> int:
+        """Return how many texts were longer than `text_bytes`, if that is given. Raises OSError."""
+        features, too_long = self.features(), 0
+        progress = progress.part(0, 1, self.count)
+        try:
+            while batch := list(islice(features, _BATCH)):
+                if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                    raise OSError(sink.lastError())
+                if text_bytes:
+                    texts = (v for f in batch for v in f.attributes() if isinstance(v, str))
+                    too_long += sum(len(text.encode()) > text_bytes for text in texts)
+                progress.advance(len(batch))
+            if not sink.flushBuffer():
+                raise OSError(sink.lastError())
+        finally:
+            # A traceback may keep this frame alive, and with it the file open.
+            del sink
+        return too_long
+
+    def save(
+        self,
+        path: Path,
+        layer_name: str,
+        context: QgsCoordinateTransformContext,
+        progress: Progress,
+    ) -> int:
+        """Write a new file. Return how many texts its format cut short. Raises OSError."""
+        driver, options = vector_driver(path), QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.fileEncoding, options.layerName = driver, "UTF-8", layer_name
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+        writer = QgsVectorFileWriter.create(
+            str(path), self.fields, self.wkb_type, self.crs, context, options
+        )
+        try:
+            if writer.hasError():
+                raise OSError(writer.errorMessage())
+            most = SHAPEFILE_TEXT_BYTES if path.suffix.lower() == ".shp" else 0
+            return self.write_to(writer, progress, text_bytes=most)
+        finally:
+            del writer
+
+
+def line(points: Floats) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
+    return geometry
+
+
+def point(x: float, y: float) -> QgsGeometry:
+    return QgsGeometry.fromPointXY(QgsPointXY(x, y))
+
+
+def carried_fields(inputs: QgsFields, **added: type) -> QgsFields:
+    """Input fields followed by ours. An input whose name is taken gets a number: `fid_1`."""
+    taken = {*_RESERVED, *added}
+    present = {name.lower() for name in inputs.names()}
+    schema = QgsFields()
+    for original in inputs:
+        name, number = original.name(), 0
+        while name.lower() in taken or (number and name.lower() in present):
+            number += 1
+            name = f"{original.name()[: _SHAPEFILE_NAME_LENGTH - 2]}_{number}"
+        taken.add(name.lower())
+        # Constraints stay behind: the parts of a multipoint repeat a key.
+        schema.append(
+            QgsField(
+                name,
+                original.type(),
+                original.typeName(),
+                original.length(),
+                original.precision(),
+                original.comment(),
+                original.subType(),
+            )
+        )
+    for name, kind in added.items():
+        schema.append(field(name, kind))
+    return schema

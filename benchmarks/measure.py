@@ -1,0 +1,134 @@
+"""Writes a case to disk, and times our tools and the peers on it."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, gdal_array, osr
+
+import terrains
+
+HERE = Path(__file__).resolve().parent
+LEFT, TOP, CELL, EPSG = 350_000.0, 4_400_000.0, 30.0, 32616
+# Each peer is timed on this many sweeps, and scaled to one for each site.
+PEER_SWEEPS = 4
+
+WORK = tempfile.TemporaryDirectory(prefix="gss-benchmark-")
+
+
+def scratch(name: str) -> str:
+    return str(Path(WORK.name) / name)
+
+
+def output_of(*command: object) -> str:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def run_tool(tool: str, cancel_after: float | None = None, **parameters: Any) -> dict[str, Any]:
+    parameters.setdefault("OUTPUT", scratch("out.gpkg"))
+    cancel = [cancel_after] if cancel_after else []
+    text = output_of(sys.executable, HERE / "tool_run.py", tool, json.dumps(parameters), *cancel)
+    return dict(json.loads(text.splitlines()[-1]))
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n## {title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def write_geojson(path: str, kind: str, shapes: Iterable[Any]) -> str:
+    """`shapes` are arrays of (row, column)."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {},
+            "geometry": {"type": kind, "coordinates": on_map(cells)},
+        }
+        for cells in shapes
+    ]
+    crs = {"type": "name", "properties": {"name": f"EPSG:{EPSG}"}}
+    Path(path).write_text(
+        json.dumps({"type": "FeatureCollection", "crs": crs, "features": features})
+    )
+    return path
+
+
+def on_map(cells: Any) -> Any:
+    return ((cells[..., ::-1] + 0.5) * (CELL, -CELL) + (LEFT, TOP)).tolist()
+
+
+class Case:
+    """A seeded terrain with sites. Each measurement is taken once, when first asked for."""
+
+    def __init__(self, terrain: str, side: int, site_count: int) -> None:
+        self.name = f"{terrain.replace('_', ' ')}, {side**2 / 1e6:.3g}M cells, {site_count} sites"
+        self.costs, self.sites = terrains.make(terrain, side, site_count)
+        self._stem = scratch(f"{terrain}-{side}-{site_count}")
+        dataset = gdal_array.OpenArray(self.costs)
+        dataset.SetGeoTransform((LEFT, CELL, 0, TOP, 0, -CELL))
+        reference = osr.SpatialReference()
+        reference.ImportFromEPSG(EPSG)
+        dataset.SetSpatialRef(reference)
+        dataset.GetRasterBand(1).SetNoDataValue(np.nan)
+        gdal.GetDriverByName("GTiff").CreateCopy(f"{self._stem}.tif", dataset)
+        self.inputs = {
+            "INPUT": f"{self._stem}.tif",
+            "SITES": write_geojson(f"{self._stem}.geojson", "Point", self.sites),
+        }
+
+    @cached_property
+    def ours(self) -> dict[str, Any]:
+        return run_tool("greedysubsetspanner", None, **self.inputs)
+
+    def _scipy(self, python: str) -> tuple[float, str]:
+        np.save(f"{self._stem}-costs.npy", self.costs)
+        np.save(f"{self._stem}-sites.npy", self.sites[:PEER_SWEEPS])
+        files = f"{self._stem}-costs.npy", f"{self._stem}-sites.npy"
+        peer = json.loads(output_of(python, HERE / "scipy_peer.py", *files))
+        return peer["setup"] + len(self.sites) * peer["sweep"], peer["version"]
+
+    @cached_property
+    def system_scipy(self) -> tuple[float, str]:
+        """Seconds for the matrix and a sweep from each site, and SciPy's version."""
+        return self._scipy(sys.executable)
+
+    @cached_property
+    def newest_scipy(self) -> tuple[float, str]:
+        return self._scipy(os.environ["NEWEST_SCIPY_PYTHON"])
+
+    @cached_property
+    def grass(self) -> float:
+        """Seconds for r.cost from each site, all in memory. Importing and starting are left out."""
+        script = [
+            "set -e",
+            f"r.in.gdal -o input={self._stem}.tif output=costs",
+            "g.region raster=costs",
+        ]
+        for x, y in on_map(self.sites[:PEER_SWEEPS]):
+            sweep = f"r.cost --overwrite --quiet input=costs output=out start_coordinates={x},{y}"
+            script += ["date +%s.%N", f"{sweep} memory=8000", "date +%s.%N"]
+        text = output_of(
+            "grass", "--tmp-location", f"EPSG:{EPSG}", "--exec", "sh", "-c", "\n".join(script)
+        )
+        began, ended = np.array(text.split(), float).reshape(-1, 2).T
+        return float((ended - began).mean()) * len(self.sites)

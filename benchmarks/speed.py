@@ -1,0 +1,203 @@
+"""Time, memory and responsiveness."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from gss.algorithms import core
+from gss.algorithms.core.arrays import undirected_matrix
+from gss.algorithms.simccs.cost_writer import write_cost_network
+from gss.algorithms.simccs.header import Header
+from measure import Case, print_table, run_tool, scratch, timed, write_geojson
+
+case = cache(Case)
+Rows = Iterator[tuple[object, ...]]
+
+
+def peers() -> None:
+    def rows() -> Rows:
+        kinds = ("four_decades", "speckled", "maze", "rivers", "free_channels", "uniform")
+        sizes = [("smooth", 1000, 50), ("smooth", 3000, 100), ("smooth", 1000, 500)]
+        for one in (case(*size) for size in sizes + [(kind, 1000, 50) for kind in kinds]):
+            ours = one.ours["seconds"]
+            others = (one.system_scipy[0], one.grass, one.newest_scipy[0])
+            times = (f"{seconds:.1f} ({seconds / ours:.1f}×)" for seconds in others)
+            yield one.name, one.ours["results"]["ROUTE_COUNT"], f"{ours:.1f}", *times
+
+    first = case("smooth", 1000, 50)
+    names = f"SciPy {first.system_scipy[1]}", "r.cost", f"SciPy {first.newest_scipy[1]}"
+    print_table(
+        "Seconds, and how many times faster we are", ("case", "routes", "GSS", *names), rows()
+    )
+
+
+def scale() -> None:
+    def rows() -> Rows:
+        for size in ((1000, 50), (3162, 50), (1000, 500), (3000, 100), (1000, 3000), (10_000, 10)):
+            one = case("smooth", *size)
+            run = one.ours
+            yield (
+                one.name,
+                f"{run['seconds']:.1f}",
+                f"{run['bytes'] / 1e6:,.0f}",
+                f"{run['bytes'] / one.costs.size:.1f}",
+                f"{run['estimate'] / 1e6:,.0f} ({run['estimate'] / run['bytes'] - 1:+.0%})",
+                f"{run['pause']:.2f}",
+                f"{run['progress_error']:.0f}",
+            )
+
+    headings = (
+        "case",
+        "seconds",
+        "peak MB",
+        "bytes a cell",
+        "estimate, MB",
+        "longest pause, s",
+        "progress error",
+    )
+    print_table("Scale", headings, rows())
+
+
+def cancelling() -> None:
+    def rows() -> Rows:
+        for tool, side in (
+            ("greedysubsetspanner", 3000),
+            ("delaunayspanner", 3000),
+            ("greedyspanner", 1000),
+        ):
+            one = case("smooth", side, 100 if side > 1000 else 50)
+            waits = [
+                run_tool(tool, after, **one.inputs)["cancel_seconds"]
+                for after in (0.3, 2, 7, 12, 20)
+            ]
+            yield tool, one.name, f"{max(waits):.2f}"
+
+    print_table(
+        "Cancelling, the worst of five moments", ("tool", "case", "seconds to stop"), rows()
+    )
+
+
+def delaunay() -> None:
+    one = case("smooth", 3000, 100)
+    grid = core.cost_grid(one.costs)
+
+    def sweep(row: int, column: int) -> float:
+        with closing(grid.search(row * grid.shape[1] + column)) as search:
+            return timed(lambda: search.grow(math.inf, core.Progress()))[0]
+
+    own = np.mean([sweep(*site) for site in one.sites[:4].tolist()])
+    seconds = run_tool("delaunayspanner", None, **one.inputs)["seconds"]
+    row = one.name, f"{seconds:.1f}", f"{own:.1f}", f"{seconds / own:.1f}"
+    print_table("Delaunay Spanner", ("case", "whole tool, s", "one sweep, s", "sweeps"), [row])
+
+
+def plain_greedy_spanner(grid: core.Grid, k: float) -> int:
+    """The textbook loop, with a search that stops at its target or its bound."""
+    steps = grid.steps()
+    steps = steps[np.argsort(grid.step_costs[steps], kind="stable")]
+    around: list[list[tuple[int, float]]] = [[] for _ in range(grid.size)]
+    kept = 0
+    for tail, head, cost in zip(
+        *(end.tolist() for end in grid.ends(steps)), grid.step_costs[steps].tolist()
+    ):
+        limit, best, queue = k * cost, {tail: 0.0}, [(0.0, tail)]
+        while queue and head not in best:
+            spent, vertex = heapq.heappop(queue)
+            for neighbour, step in around[vertex]:
+                if spent + step <= limit and spent + step < best.get(neighbour, math.inf):
+                    best[neighbour] = spent + step
+                    heapq.heappush(queue, (spent + step, neighbour))
+        if head not in best:
+            around[tail].append((head, cost))
+            around[head].append((tail, cost))
+            kept += 1
+    return kept
+
+
+def greedy() -> None:
+    one = case("smooth", 1000, 50)
+    grid = core.cost_grid(one.costs)
+    ours, network = timed(lambda: core.greedy_spanner(grid, 1.5))
+    plain, kept = timed(lambda: plain_greedy_spanner(grid, 1.5))
+    tool = run_tool("greedyspanner", None, **one.inputs)
+    print_table(
+        "Greedy Spanner, 1M cells",
+        ("run", "steps kept", "seconds"),
+        [
+            ("plain Python loop, without collapsing", f"{kept:,}", f"{plain:.1f}"),
+            (
+                "GSS, with collapsing",
+                f"{len(network.steps):,}",
+                f"{ours:.1f} ({plain / ours:.1f}× faster)",
+            ),
+            (
+                f"the whole tool, writing a GeoPackage (peak {tool['bytes'] / 1e6:,.0f} MB, "
+                f"estimate {tool['estimate'] / 1e6:,.0f} MB)",
+                "",
+                f"{tool['seconds']:.1f}",
+            ),
+        ],
+    )
+
+
+def every_pair(grid: core.Grid, sites: Any, inputs: dict[str, str]) -> None:
+    steps = grid.steps()
+    matrix = undirected_matrix(*grid.ends(steps), grid.step_costs[steps], grid.size)
+    sources = np.repeat(sites, np.arange(len(sites))[::-1])
+    peer, _ = timed(lambda: [dijkstra(matrix, indices=source)[0] for source in sources])
+    ours = run_tool("greedysubsetspanner", None, METHOD=1, **inputs)["seconds"]
+    row = len(sources), f"{ours:.1f}", f"{peer:.1f} ({peer / ours:.1f}×)"
+    print_table(
+        "Every pair, on the paper's grid",
+        ("pairs", "whole tool, s", "a SciPy search each, s"),
+        [row],
+    )
+
+
+def inputs() -> None:
+    one, rng = case("smooth", 1000, 50), np.random.default_rng(1)
+
+    def rows() -> Rows:
+        for count in (1000, 100_000):
+            walks = rng.normal(0, 2, (count, 100_000 // count + 1, 2)).cumsum(axis=1)
+            lines = write_geojson(
+                scratch("lines.geojson"), "LineString", walks + rng.uniform(0, 1000, (count, 1, 2))
+            )
+            for overlay in ("BARRIERS", "CROSSINGS", "CORRIDORS"):
+                parameters = {
+                    "INPUT": one.inputs["INPUT"],
+                    "OUTPUT": scratch("grid.tif"),
+                    overlay: lines,
+                }
+                run = run_tool("buildcostgrid", None, CROSSING_COST=1, **parameters)
+                yield (
+                    f"{overlay}: 100,000 segments in {count:,} lines",
+                    f"{run['seconds']:.1f}",
+                    f"{run['bytes'] / 1e6:.0f}",
+                )
+
+        grid, path = core.cost_grid(one.costs), Path(scratch("Construction Costs.txt"))
+        write_cost_network(
+            path, Header(1000, 1000, -90, 30, 1 / 120, grid.size), grid, core.Progress()
+        )
+        for title, extra in (("", {}), (", and as right of way too", {"RIGHT_OF_WAY": str(path)})):
+            run = run_tool(
+                "importsimccsgrid", None, INPUT=str(path), OUTPUT=scratch("grid.tif"), **extra
+            )
+            memory = f"{run['bytes'] / 1e6:.0f} ({run['bytes'] / grid.costs.nbytes:.1f}× the grid)"
+            yield (
+                f"SimCCS import of {path.stat().st_size / 1e6:.0f} MB{title}",
+                f"{run['seconds']:.1f}",
+                memory,
+            )
+
+    print_table("Inputs, on 1M cells", ("job", "seconds", "peak MB"), rows())

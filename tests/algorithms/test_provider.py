@@ -1,0 +1,98 @@
+"""The toolbox: its public names, its help, and its models."""
+
+import sys
+
+import pytest
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt.QtGui import QIcon
+
+from gss.algorithms.provider import GssProvider
+from support.tools import SAMPLE, SAMPLE_INPUTS, records, run
+
+SITE_OPTIONS = "INPUT BAND SITES ID_FIELD ROLE_FIELD SNAP_DISTANCE UNREACHABLE"
+SPANNER = f"{SITE_OPTIONS} OUTPUT NODES PLACED_SITES ROUTE_COUNT NODE_COUNT TOTAL_COST"
+# People's models and scripts use these. Names may be added, and never removed.
+PUBLIC = {
+    "buildcostgrid": "INPUT BAND NEIGHBOURS EXTENT COARSEN CLASS_COSTS BARRIERS CROSSINGS "
+    "CROSSING_COST CROSSING_FIELD CORRIDORS CORRIDOR_FACTOR OUTPUT EDGES VERTEX_COUNT EDGE_COUNT",
+    "greedysubsetspanner": f"{SPANNER} K METHOD PRE_PRUNE EFFORT SEED MAX_STRETCH",
+    "greedyspanner": f"{SPANNER} K",
+    "delaunayspanner": SPANNER,
+    "connectsites": "INPUT SITES ID_FIELD EXACT TIME_LIMIT OUTPUT TOTAL_COST OPTIMAL",
+    "comparespanners": f"{SITE_OPTIONS} METHODS K_VALUES NETWORKS SUBSETS MIN_SIZE MAX_SIZE "
+    "SEED OUTPUT REPORT",
+    "importsimccsgrid": "INPUT RIGHT_OF_WAY OUTPUT VERTEX_COUNT EDGE_COUNT",
+    "importsimccssites": "SOURCES SINKS ENCODING OUTPUT",
+    "exportsimccsgrid": "INPUT BAND OUTPUT",
+    "exportsimccsnetwork": "INPUT CONSTRUCTION RIGHT_OF_WAY SITES OUTPUT ROUTE_COUNT",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_tool_has_its_public_names_help_tags_and_icon(provider, name):
+    tool = provider.algorithm(name)
+    assert {d.name() for d in (*tool.parameterDefinitions(), *tool.outputDefinitions())} == set(
+        PUBLIC[name].split()
+    )
+    assert all(parameter.help() for parameter in tool.parameterDefinitions())
+    assert len(tool.shortHelpString()) > 100
+    assert len(tool.tags()) >= 3
+    assert not QIcon(tool.svgIconPath()).pixmap(16).isNull()
+
+
+def test_without_scipy_the_tools_are_listed_and_say_what_to_install(provider, monkeypatch):
+    monkeypatch.setitem(sys.modules, "scipy", None)
+    bare = GssProvider()
+    bare.refreshAlgorithms()
+    assert {tool.name() for tool in bare.algorithms()} == set(PUBLIC)
+    can_run, advice = bare.algorithm("greedysubsetspanner").canExecute()
+    assert not can_run
+    assert "apt install python3-scipy" in advice == bare.warningMessage()
+
+
+def test_both_models_are_in_the_toolbox(provider):
+    models = [
+        tool for tool in provider.algorithms() if isinstance(tool, QgsProcessingModelAlgorithm)
+    ]
+    assert sorted(model.name() for model in models) == [
+        "Connect chosen sites",
+        "Land cover to network",
+    ]
+    assert all(model.canExecute()[0] and model.shortHelpString() for model in models)
+
+
+def test_the_land_cover_model_equals_its_two_tools(provider):
+    costs = {
+        "INPUT": SAMPLE / "landcover.tif",
+        "CLASS_COSTS": [1, "blocked", 2, 1.5, 3, 7, 4, 1, 5, 1.3, 6, 2.2, 7, 3.5],
+        "BARRIERS": SAMPLE / "reserve.geojson",
+        "CROSSINGS": SAMPLE / "rivers.geojson",
+        "CROSSING_COST": 4,
+    }
+    outputs = dict.fromkeys(
+        ("grid:Cost grid", "spanner:Routes", "spanner:Nodes"), "TEMPORARY_OUTPUT"
+    )
+    model = run("Land cover to network", **{**SAMPLE_INPUTS, **costs, **outputs}, K=1.75)
+    by_hand = run(
+        "greedysubsetspanner",
+        **{**SAMPLE_INPUTS, "INPUT": run("buildcostgrid", **costs)["OUTPUT"]},
+        K=1.75,
+    )
+    assert records(model["spanner:Routes"]) == records(by_hand["OUTPUT"])
+
+
+def test_the_what_if_model_connects_the_sites_chosen(provider):
+    outputs = dict.fromkeys(("spanner:Routes", "tree:Routes to build"), "TEMPORARY_OUTPUT")
+    model = run(
+        "Connect chosen sites",
+        **SAMPLE_INPUTS,
+        **outputs,
+        EXPRESSION="site IN ('C04', 'C18', 'S03')",
+    )
+    tree = records(model["tree:Routes to build"])
+    assert {route[end] for route in tree for end in ("from_site", "to_site")} - {None} == {
+        "C04",
+        "C18",
+        "S03",
+    }
+    assert all(route in records(model["spanner:Routes"]) for route in tree)

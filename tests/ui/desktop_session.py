@@ -1,0 +1,120 @@
+"""Run inside the QGIS desktop by test_desktop.py: a new user's first minutes, then unloading."""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+import pyplugin_installer
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
+
+seen = {"errors": []}
+window, canvas, project = utils.iface.mainWindow(), utils.iface.mapCanvas(), QgsProject.instance()
+
+
+def wait_until(is_done):
+    for _ in range(1200):
+        QTest.qWait(50)
+        if is_done():
+            return
+    raise TimeoutError
+
+
+def dialog(kind):
+    return next(
+        w for w in QApplication.topLevelWidgets() if type(w).__name__ == kind and w.isVisible()
+    )
+
+
+def click_site(label):
+    (sites,) = project.mapLayersByName("Sample sites (synthetic)")
+    at = canvas.getCoordinateTransform().transform(
+        next(sites.getFeatures(f"site = '{label}'")).geometry().asPoint()
+    )
+    QTest.mouseClick(
+        canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(round(at.x()), round(at.y()))
+    )
+
+
+def run_batch(folder):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+
+    tool = QgsApplication.processingRegistry().createAlgorithmById("gss:greedysubsetspanner")
+    batch = BatchAlgorithmDialog(tool, window)
+    costs, sites = (
+        project.mapLayersByName(f"Sample {name} (synthetic)")[0] for name in ("costs", "sites")
+    )
+    panel, context = batch.mainWidget(), createContext()
+    panel.addRow()
+    for row, k in enumerate((2, 3)):
+        values = {"INPUT": costs, "SITES": sites, "K": k}
+        for wrapper in panel.wrappers[row]:
+            if (name := wrapper.parameterDefinition().name()) in values:
+                wrapper.setParameterValue(values[name], context)
+        column = panel.parameter_to_column["OUTPUT"]
+        panel.tblParameters.cellWidget(row + 1, column).setValue(str(folder / f"k{k}.gpkg"))
+    batch.show()
+    QTest.mouseClick(batch.runButton(), Qt.MouseButton.LeftButton)
+    wait_until((folder / "k3.gpkg").exists)
+    batch.close()
+
+
+def leftovers():
+    return {
+        "actions": len(
+            [a for a in window.findChildren(QAction) if a.objectName().startswith("gss_")]
+        ),
+        "docks": len(window.findChildren(QDockWidget, "GssRouteInspector")),
+        "bands": len([item for item in canvas.scene().items() if isinstance(item, QgsRubberBand)]),
+        "provider": QgsApplication.processingRegistry().providerById("gss") is not None,
+        "map tool": type(canvas.mapTool()).__name__ == "Picker",
+    }
+
+
+def session(folder):
+    window.resize(1400, 900)
+    seen["before"] = leftovers()
+    pyplugin_installer.instance().installFromZipFile(os.environ["GSS_ZIP"])
+    window.findChild(QAction, "gss_gss_action").trigger()
+    QTest.qWait(500)
+    QTest.mouseClick(dialog("AlgorithmDialog").runButton(), Qt.MouseButton.LeftButton)
+    wait_until(lambda: len(project.mapLayers()) == 4)
+    dialog("AlgorithmDialog").close()
+    seen["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+
+    window.findChild(QAction, "gss_inspector_action").trigger()
+    dock = window.findChild(QDockWidget, "GssRouteInspector")
+    wait_until(lambda: dock.scenario is not None)
+    click_site("C04")
+    click_site("S01")
+    wait_until(lambda: not dock.busy)
+    seen["inspector"] = [dock.panel.connection.text(), dock.panel.cheapest.text()]
+    run_batch(folder)
+
+    seen["during"] = leftovers()
+    utils.unloadPlugin("gss")
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    seen["after"] = leftovers()
+
+
+def main():
+    folder = Path(os.environ["QGIS_CUSTOM_CONFIG_PATH"])
+    sys.excepthook = lambda *error: seen["errors"].append(
+        "".join(traceback.format_exception(*error))
+    )
+    try:
+        session(folder)
+    except Exception:
+        seen["errors"].append(traceback.format_exc())
+    (folder / "seen.json").write_text(json.dumps(seen))
+    os._exit(0)
+
+
+QTimer.singleShot(1000, main)

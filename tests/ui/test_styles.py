@@ -1,0 +1,100 @@
+"""Results as they arrive on the map."""
+
+import numpy as np
+import pytest
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsProcessingOutputLayerDefinition,
+    QgsRenderContext,
+)
+
+from support import simccs
+from support.tools import SAMPLE_INPUTS, Feedback, site_layer, write_raster
+
+
+def load(project, tool, outputs, **parameters):
+    """Run a tool and load its results the way the toolbox does. Return the project's layers."""
+    import processing
+
+    for name in outputs:
+        parameters[name] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+    processing.runAndLoadResults(f"gss:{tool}", parameters, feedback=Feedback())
+    return {layer.name(): layer for layer in project.mapLayers().values()}
+
+
+def symbols(layer):
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    renderer.startRender(context, layer.fields())
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        (symbol,) = renderer.originalSymbolsForFeature(feature, context)
+        yield feature, symbol.clone()
+    renderer.stopRender(context)
+
+
+def test_a_spanner_arrives_named_and_styled(project):
+    layers = load(
+        project, "greedysubsetspanner", ["OUTPUT", "NODES", "PLACED_SITES"], **SAMPLE_INPUTS
+    )
+    name = "Greedy Subset Spanner, k = 1.5"
+    assert set(layers) == {name, f"Nodes of {name}", "Placed sites"}
+    routes, nodes = layers[name], layers[f"Nodes of {name}"]
+    assert routes.fields().field("length_km").alias() == "Length (km)"
+    assert nodes.labelsEnabled()
+    marks = {
+        (f["role"] or f["kind"], s.symbolLayer(0).properties()["name"], s.size() > 2)
+        for f, s in symbols(nodes)
+    }
+    assert marks == {
+        ("capture", "square", True),
+        ("storage", "circle", True),
+        ("junction", "circle", False),
+    }
+
+    tree = load(project, "connectsites", ["OUTPUT"], INPUT=routes, SITES=SAMPLE_INPUTS["SITES"])[
+        "Tree of 40 sites"
+    ]
+    assert tree.renderer().symbol().width() > 1.5 * routes.renderer().symbol().width()
+
+
+def test_a_map_tip_shows_labels_as_text(project, tmp_path):
+    sites = site_layer([(0, 0), (0, 3)])
+    sites.dataProvider().changeAttributeValues({1: {0: "<img src=x> & [% 1 %]"}})
+    raster = write_raster(tmp_path / "r.tif", np.full((1, 4), 2))
+    (routes,) = load(
+        project, "delaunayspanner", ["OUTPUT"], INPUT=raster, SITES=sites, ID_FIELD="site"
+    ).values()
+    context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(routes))
+    context.setFeature(next(routes.getFeatures()))
+    tip = QgsExpression.replaceExpressionText(routes.mapTipTemplate(), context)
+    assert tip == "<b>&lt;img src=x&gt; &amp; [% 1 %] – S1</b><br>Cost 6.00, length 3.0 km"
+
+
+@pytest.mark.parametrize("cells", [np.ones((1, 3)), np.arange(25).reshape(5, 5)])
+def test_a_grid_and_every_one_of_its_edges_are_drawn(project, tmp_path, cells):
+    layers = load(
+        project, "buildcostgrid", ["OUTPUT", "EDGES"], INPUT=write_raster(tmp_path / "r.tif", cells)
+    )
+    grid, edges = (
+        next(v for k, v in layers.items() if k.startswith(start))
+        for start in ("Cost grid of r", "Grid edges of r")
+    )
+    assert grid.renderer().type() == "singlebandpseudocolor"
+    assert len(list(symbols(edges))) == edges.featureCount()
+
+
+def test_imported_sites_and_a_comparison_have_aliases(project, tmp_path):
+    load(
+        project,
+        "importsimccssites",
+        ["OUTPUT"],
+        SINKS=str(simccs.save(tmp_path / "s.csv", simccs.SINKS_CSV)),
+    )
+    raster = write_raster(tmp_path / "r.tif", np.ones((3, 3)))
+    layers = load(
+        project, "comparespanners", ["OUTPUT"], INPUT=raster, SITES=site_layer([(0, 0), (2, 2)])
+    )
+    assert "Mt" in layers["SimCCS sites"].fields().field("capacity").alias()
+    assert layers["Comparison of spanners"].fields().field("max_stretch").alias() == "Worst stretch"
