@@ -6,7 +6,6 @@ import sys
 
 from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtGui import QColor
 
 import headless
 
@@ -26,8 +25,6 @@ def draw(network: str, picture: str) -> None:
     settings.setExtent(costs.extent())
     settings.setOutputSize(QSize(WIDTH, WIDTH * costs.height() // costs.width()))
     settings.setOutputDpi(120)
-    # The lake is NoData, so the background shows through it.
-    settings.setBackgroundColor(QColor("#cfe6f3"))
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

@@ -30,6 +30,15 @@ CLASS_COSTS = {
     FOREST: 2.2,
     ROCK: 3.5,
 }
+LEGEND = {
+    "lake": "#cfe6f3",
+    "river": "#56b4e9",
+    "town": "#767676",
+    "farmland": "#fbfaf4",
+    "pasture": "#e4ebc4",
+    "forest": "#6fa287",
+    "rock": "#b8ab99",
+}
 
 ROW, COLUMN = np.mgrid[:ROWS, :COLUMNS]
 rng = np.random.default_rng(SEED)
@@ -138,6 +147,18 @@ def write_raster(path: Path, cells: Array, no_data: float) -> None:
     gdal.GetDriverByName("GTiff").CreateCopy(str(path), dataset, options=["COMPRESS=DEFLATE"])
 
 
+def land_cover_style() -> str:
+    entries = "".join(
+        f'<paletteEntry value="{code}" color="{colour}" alpha="255" label="{code} {name}"/>\n'
+        for code, (name, colour) in enumerate(LEGEND.items(), LAKE)
+    )
+    return (
+        '<!DOCTYPE qgis>\n<qgis version="3.22.0" styleCategories="Symbology"><pipe>\n'
+        f'<rasterrenderer type="paletted" band="1" opacity="1"><colorPalette>\n{entries}'
+        "</colorPalette></rasterrenderer></pipe></qgis>\n"
+    )
+
+
 def main(folder: Path) -> None:
     headless.import_plugin()
     from gss.ui.raster_style import cost_style
@@ -145,7 +166,8 @@ def main(folder: Path) -> None:
     cover, costs, rivers, towns = landscape()
     write_raster(folder / "cost.tif", costs, np.nan)
     write_raster(folder / "landcover.tif", cover, 0)
-    (folder / "cost.qml").write_text(cost_style(costs, "per km"))
+    (folder / "cost.qml").write_text(cost_style(costs, "per km", blocked="207,230,243,255"))
+    (folder / "landcover.qml").write_text(land_cover_style())
     lines = [feature("LineString", on_map([*river[:-1:4], river[-1]]), cost=4) for river in rivers]
     write_features(folder / "rivers.geojson", lines)
 

@@ -36,7 +36,7 @@ class Menu:
     def _add(self, icon: str, text: str, slot: Callable[[], None]) -> QAction:
         action = QAction(QIcon(icon_path(icon)), text, self._iface.mainWindow())
         action.setObjectName(f"gss_{icon}_action")
-        action.triggered.connect(lambda: self._warn_of_missing_packages() or slot())
+        action.triggered.connect(lambda: None if self._warn_of_missing_packages() else slot())
         self._iface.addPluginToMenu(_MENU, action)
         self._iface.addToolBarIcon(action)
         return action

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 from qgis.core import (
@@ -12,6 +13,9 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+
+from .stacking import uncover
 
 Style = Callable[[QgsMapLayer], object]
 
@@ -37,6 +41,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         if self._costs:
             layer.setCustomProperty(COSTS_PROPERTY, self._costs)
         layer.triggerRepaint()
+        # Processing adds a run's layers in no fixed order, so they are sorted when all are there.
+        QTimer.singleShot(0, partial(uncover, layer.id()))
 
 
 def present(

@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..algorithms.translation import tr
 from . import palette
+from .stacking import TREE_PROPERTY
 
 # A network this large is a texture, and cased lines would hide the map.
 _DENSE = 5000
@@ -38,6 +39,7 @@ def style_routes(layer: QgsVectorLayer) -> None:
 
 def style_tree(layer: QgsVectorLayer) -> None:
     layer.setRenderer(_cased_lines(palette.TREE, 1.4))
+    layer.setCustomProperty(TREE_PROPERTY, True)
     _describe_routes(layer)
 
 

@@ -92,7 +92,7 @@ def step_costs(
 
 def _price(cells: Floats, index: int, top: int, lengths: StepLengths, steps: Floats) -> None:
     direction = down, right = DIRECTIONS[index]
-    (rows, columns), entering = step_windows(cells.shape, direction)
+    (rows, columns), entering = step_windows((len(cells), cells.shape[1]), direction)
     steps[rows.stop :] = steps[:, : columns.start] = steps[:, columns.stop :] = np.inf
     total = cells[rows, columns] + cells[entering]
     if not total.size:

@@ -81,7 +81,7 @@ def greedy_subset_spanner(
         progress = progress.part(0.25, 1)
 
     network = GrowingNetwork(routed, table.sites)
-    router = Router(routed, k, keep_searches=method == Method.EVERY_PAIR)
+    router = Router(routed, k, keep_searches=routes_most_pairs(method, k))
     if method == Method.EVERY_PAIR:
         pairs = every_pair(table, progress.stage("Routing pairs", 0, 1, count * (count - 1) / 2))
         searching = progress.quiet()
@@ -97,6 +97,11 @@ def greedy_subset_spanner(
         stage = progress.stage("Looking for fewer routes", 0.1, 1, rounds)
         result = fewest_routes(table, routed, result, k, rounds, seed, stage)
     return replace(result, max_stretch=max_stretch(table, result.costs_between_sites(), searching))
+
+
+def routes_most_pairs(method: Method, k: float) -> bool:
+    """Whether each site is routed from so often that its search is worth keeping."""
+    return method == Method.EVERY_PAIR or k < 1.1
 
 
 def _sweeps(site_count: int) -> float:

@@ -17,15 +17,19 @@ from .errors import InputError
 from .graph import Graph
 from .progress import Progress
 
-# Terminals times routes: about 3 GB in HiGHS.
+# Terminals times routes. Beyond this the solver's memory runs to many gigabytes.
 MOST_FLOWS = 500_000
+
+
+def can_solve() -> bool:
+    return hasattr(optimize, "milp")
 
 
 def solve_steiner(
     graph: Graph, steps: Ints, terminals: Ints, time_limit: float, progress: Progress
 ) -> tuple[Ints | None, bool]:
     """The steps of the best tree found, if any, and whether it is proven the cheapest."""
-    if not hasattr(optimize, "milp"):
+    if not can_solve():
         raise InputError(
             "The exact tree needs SciPy 1.9 or later, and this is SciPy {version}. Update SciPy, "
             "or leave the exact option off.",

@@ -15,6 +15,8 @@ from .progress import Progress
 from .search import ROUNDING, Arcs, Front, Search
 
 _ROUNDS_PER_REVIEW = 4
+# In Δ: how far ahead cells stay in view while the others are parked.
+_HORIZON = 8
 # What other work costs, counted in relaxed cells.
 _ROUND_OVERHEAD = 120
 _DIJKSTRA_SETUP_PER_CELL = 0.1
@@ -75,6 +77,8 @@ class Wavefront(Search):
         self._start = self._waiting
         self._rounds = 0
         self._delta = pool.delta
+        self._parked: list[Ints] = []
+        self._horizon = math.inf
 
     def reach(self, targets: Ints, progress: Progress, at_most: float = math.inf) -> None:
         self._run(at_most * ROUNDING, targets, progress)
@@ -98,6 +102,9 @@ class Wavefront(Search):
             waiting = self._waiting
             waiting_costs = costs.take(waiting)
             self.radius = float(waiting_costs[waiting_costs.argmin()]) if len(waiting) else math.inf
+            if self.radius + self._delta > self._horizon:
+                self._unpark()
+                continue
             if targets is not None:
                 found = costs.take(targets)
                 limit = min(limit, found[found.argmax()])
@@ -107,10 +114,9 @@ class Wavefront(Search):
             due = waiting_costs <= threshold
             chosen = due.nonzero()[0]
             improved, before, better = self._relax(waiting.take(chosen), waiting_costs.take(chosen))
-            # Sorting drops repeats and keeps the next round's reads close together in memory.
-            merged = np.concatenate((waiting.compress(~due), improved))
-            merged.sort(kind="stable")
-            self._waiting = merged.compress(run_starts(merged))
+            if self._horizon < math.inf:
+                improved = self._park(improved)
+            self._wait(waiting.compress(~due), improved)
             relaxed += len(chosen)
             self._rounds += 1
             if self._rounds % _ROUNDS_PER_REVIEW == 0:
@@ -122,8 +128,28 @@ class Wavefront(Search):
                 relaxed = 0
                 if pool.too_narrow:
                     raise TooNarrow
+        self._unpark()
         pool.wasted = max(pool.wasted, 0.0)
         progress.advance(relaxed)
+
+    def _wait(self, cells: Ints, more: Ints) -> None:
+        # Sorting drops repeats and keeps the next round's reads close together in memory.
+        merged = np.concatenate((cells, more))
+        merged.sort(kind="stable")
+        self._waiting = merged.compress(run_starts(merged))
+
+    def _park(self, cells: Ints) -> Ints:
+        """Set aside the cells beyond the horizon, and return the others."""
+        near = self._costs.take(cells) <= self._horizon
+        self._parked.append(cells.compress(~near))
+        return cells.compress(near)
+
+    def _unpark(self) -> None:
+        if self._parked:
+            parked = np.concatenate(self._parked)
+            # One that has since come within the horizon was queued again then.
+            self._wait(self._waiting, parked.compress(self._costs.take(parked) > self._horizon))
+        self._parked, self._horizon = [], math.inf
 
     def _relax(self, cells: Ints, cell_costs: Floats) -> tuple[Ints, Floats, Ints]:
         """Offer each cell's neighbours a way through it.
@@ -150,11 +176,15 @@ class Wavefront(Search):
 
     def _adapt(self, relaxed: int, waiting: int, undone: int) -> None:
         """Balance work that had to be done again against the fixed cost of a round."""
-        overhead = _ROUND_OVERHEAD + waiting / 16
+        overhead = _ROUND_OVERHEAD + waiting / 64
         if undone > overhead + relaxed / 8:
             self._delta *= 0.7
         elif undone < overhead / 2 and relaxed < waiting:
             self._delta *= 1.3
+        # Where costs vary widely most waiting cells are far from their turn, and only slow a round.
+        if self._horizon == math.inf and waiting > 4 * relaxed + 1000:
+            self._horizon = self.radius + _HORIZON * self._delta
+            self._waiting = self._park(self._waiting)
 
     def costs_at(self, vertices: Ints) -> Floats:
         return self._costs[vertices]

@@ -10,6 +10,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
 
 from ..core.errors import InputError
+from ..core.router import KEPT_SEARCH_BYTES
 from ..translation import tr
 
 MOST_CELLS = 2_000_000_000
@@ -30,6 +31,11 @@ def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
 def greedy_bytes(open_cells: float, neighbours: int) -> int:
     """What the Greedy Spanner needs beyond the grid."""
     return int(open_cells * neighbours / 2 * _GREEDY_BYTES_PER_STEP)
+
+
+def kept_search_bytes(cells: int, sites: int) -> int:
+    """What routing nearly every pair needs beyond the grid."""
+    return min(KEPT_SEARCH_BYTES // (8 * cells), sites) * 8 * cells + 16 * sites**2
 
 
 def check_memory(cells: int, needed: int) -> None:

@@ -31,7 +31,6 @@ from ..core import (
 )
 from ..core.comparison import Judge
 from ..core.errors import abridge
-from ..core.router import KEPT_SEARCH_BYTES
 from ..core.spanners import check_k
 from ..layers import limits
 from ..layers.comparison_rows import (
@@ -166,8 +165,7 @@ class CompareSpanners(SiteTool):
     def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
         subsets = self.parameterAsInt(job.parameters, "SUBSETS", job.context)
         extra = 24 * site_count**2 + 40 * site_count * subsets
-        if Choice.EVERY_PAIR in self._choices:
-            extra += min(KEPT_SEARCH_BYTES, 8 * source.frame.cell_count * site_count)
+        extra += limits.kept_search_bytes(source.frame.cell_count, site_count)
         if Choice.GREEDY in self._choices:
             extra += limits.greedy_bytes(source.estimate_open_cells(), source.neighbours)
         return extra

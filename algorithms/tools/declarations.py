@@ -104,8 +104,10 @@ def declare_network(tool: Tool) -> None:
 
 
 def declare_k(tool: Tool) -> None:
+    k = real("K", tr("Stretch k"), 1.5, least=1)
+    k.setMetadata({"widget_wrapper": {"decimals": 3}})
     tool.add(
-        real("K", tr("Stretch k"), 1.5, least=1),
+        k,
         tr(
             "How much dearer than its cheapest path a connection may be. With k = 1.5, two places "
             "whose cheapest path costs 100 are joined for at most 150. A larger k gives fewer "

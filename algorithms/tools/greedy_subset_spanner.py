@@ -10,7 +10,7 @@ from qgis.core import (
 
 from ..core import Method, Network, Progress, greedy_subset_spanner
 from ..core.fewest_routes import ROUNDS_PER_SITE
-from ..core.router import KEPT_SEARCH_BYTES
+from ..core.spanners import routes_most_pairs
 from ..layers import limits
 from ..layers.terrain import TerrainSource
 from ..translation import tr
@@ -70,8 +70,10 @@ class GreedySubsetSpanner(SpannerTool):
 
     def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
         cells, extra = source.frame.cell_count, 0
-        if self._method(job) == Method.EVERY_PAIR:
-            extra += min(KEPT_SEARCH_BYTES, 8 * cells * site_count) + 16 * site_count**2
+        if routes_most_pairs(
+            self._method(job), self.parameterAsDouble(job.parameters, "K", job.context)
+        ):
+            extra += limits.kept_search_bytes(cells, site_count)
         if self.parameterAsBoolean(job.parameters, "PRE_PRUNE", job.context):
             extra += limits.greedy_bytes(source.estimate_open_cells(), source.neighbours)
         return extra

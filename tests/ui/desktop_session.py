@@ -55,7 +55,7 @@ def run_batch(folder):
     panel.addRow()
     for row, k in enumerate((2, 3)):
         values = {"INPUT": costs, "SITES": sites, "K": k}
-        for wrapper in panel.wrappers[row]:
+        for wrapper in filter(None, panel.wrappers[row]):
             if (name := wrapper.parameterDefinition().name()) in values:
                 wrapper.setParameterValue(values[name], context)
         column = panel.parameter_to_column["OUTPUT"]
@@ -85,9 +85,10 @@ def session(folder):
     window.findChild(QAction, "gss_gss_action").trigger()
     QTest.qWait(500)
     QTest.mouseClick(dialog("AlgorithmDialog").runButton(), Qt.MouseButton.LeftButton)
-    wait_until(lambda: len(project.mapLayers()) == 4)
+    wait_until(lambda: len(project.mapLayers()) == 7)
     dialog("AlgorithmDialog").close()
-    seen["layers"] = [layer.name() for layer in project.layerTreeRoot().layerOrder()]
+    QTest.qWait(100)
+    seen["layers"] = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
 
     window.findChild(QAction, "gss_inspector_action").trigger()
     dock = window.findChild(QDockWidget, "GssRouteInspector")

@@ -104,13 +104,13 @@ def test_a_click_on_a_route_shows_its_figures(desk):
 
 def test_two_sites_show_their_path_and_with_costs_the_cheapest_one(desk):
     desk.click(A, D)
-    assert desk.panel.connection.text() == "Path: S0 – S3\nCost 32, length 16 km, 2 routes"
+    assert desk.panel.connection.text() == "Path: S0 – S3\nCost 32, length 16 km"
     drawn = len(desk.bands())
     desk.panel.costs.setLayer(desk.layer("costs"))
     desk.settle()
     assert (
         desk.panel.cheapest.text()
-        == "Cheapest possible (dashed): cost 22.63, length 11.31 km\nStretch 1.414"
+        == "Cheapest possible (dashed)\nCost 22.63, length 11.31 km\nStretch 1.414"
     )
     assert len(desk.bands()) > drawn
     assert any(band.asGeometry().length() == pytest.approx(8000 * 2**0.5) for band in desk.bands())
@@ -131,10 +131,7 @@ def test_a_box_shows_a_tree_that_can_be_kept(desk):
     QTest.mousePress(desk.canvas.viewport(), LEFT, pos=desk.pixel((0, 0)))
     QTest.mouseRelease(desk.canvas.viewport(), LEFT, pos=desk.pixel((10, 10)))
     desk.click(D)
-    assert (
-        desk.panel.connection.text()
-        == "Tree of 3 sites: S0, S1, S2\nCost 32, length 16 km, 2 routes"
-    )
+    assert desk.panel.connection.text() == "Tree of 3 sites: S0, S1, S2\nCost 32, length 16 km"
     desk.press(desk.panel.keep)
     kept = records(desk.layer("Tree of 3 sites"))
     assert [(route["from_site"], route["to_site"]) for route in kept] == [
@@ -153,7 +150,9 @@ def test_sites_selected_in_a_layer_are_picked(desk):
 def test_switching_routes_off_prices_the_detour_and_then_the_cut(desk):
     desk.click(A, B)
     desk.click((1, 5), button=RIGHT)
-    assert desk.panel.contingency.text() == "Off: route 1\nCost 48 instead of 16: +32 (+200.0%)"
+    assert (
+        desk.panel.contingency.text() == "Off: route 1\nCost 48 instead of 16\nChange +32 (+200.0%)"
+    )
     desk.press(desk.panel.switch)
     desk.click((9, 5))
     assert desk.panel.connection.text() == "No routes join these groups: [S0]; [S1]"
@@ -164,7 +163,7 @@ def test_switching_routes_off_prices_the_detour_and_then_the_cut(desk):
 
 def test_switching_a_site_off_with_none_picked_concerns_all(desk):
     desk.click(D, button=RIGHT)
-    assert desk.panel.contingency.text() == "Off: S3\nCost 32 instead of 48: −16 (-33.3%)"
+    assert desk.panel.contingency.text() == "Off: S3\nCost 32 instead of 48\nChange -16 (-33.3%)"
 
 
 def test_it_follows_an_edit_and_its_undoing(desk):

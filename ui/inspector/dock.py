@@ -28,6 +28,7 @@ from ...algorithms.layers.terrain import Terrain
 from ...algorithms.translation import tr
 from .. import palette
 from ..results import COSTS_PROPERTY
+from ..stacking import uncover
 from ..styles import style_tree
 from .background import Background
 from .cheapest import Cheapest, cheapest_job
@@ -275,9 +276,8 @@ class RouteInspector(QgsDockWidget):
         )
         layer.dataProvider().addFeatures(list(table.features()))
         style_tree(layer)
-        project = QgsProject.instance()
-        project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer)
+        QgsProject.instance().addMapLayer(layer)
+        uncover(layer.id())
 
 
 def _is(layer: QgsMapLayer, kind: object) -> bool:

@@ -9,9 +9,14 @@ import numpy as np
 from ...algorithms.core import IslandsError, steiner_tree
 from ...algorithms.core.arrays import Ints, no_ints
 from ...algorithms.core.errors import abridge, abridge_groups
+from ...algorithms.core.steiner_milp import can_solve
 from ...algorithms.core.stretch import stretch
 from ...algorithms.layers.route_layer import NO_NODE, RouteLayer
 from ...algorithms.translation import tr
+
+# Sites times routes up to which the exact tree comes without a wait worth noticing.
+_MOST_FLOWS_AT_ONCE = 4000
+_SECONDS_AT_ONCE = 1.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Connection:
     routes: Ints
     cost: float = 0.0
     length_km: float = 0.0
+    optimal: bool = True
     islands: list[list[str]] = field(default_factory=list)
 
 
@@ -33,6 +39,7 @@ class Scenario:
     picked: list[int] = field(default_factory=list)
     routes_off: set[int] = field(default_factory=set)
     sites_off: set[int] = field(default_factory=set)
+    _known: dict[object, Connection] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def sites(self) -> list[int]:
@@ -88,17 +95,27 @@ class Scenario:
         return self._connect(self.served, self.routes_off)
 
     def _connect(self, nodes: list[int], routes_off: set[int]) -> Connection:
-        if len(nodes) < 2:
-            return Connection(no_ints())
+        key = frozenset(nodes), frozenset(routes_off)
+        if key not in self._known:
+            self._known[key] = (
+                self._solve(nodes, routes_off) if len(nodes) > 1 else Connection(no_ints())
+            )
+        return self._known[key]
+
+    def _solve(self, nodes: list[int], routes_off: set[int]) -> Connection:
         network = self.network
         graph = network.graph.only(np.delete(np.arange(len(network.cost)), list(routes_off)))
+        # An approximate tree may get cheaper when a route is switched off, which misleads.
+        exact = can_solve() and len(nodes) * len(network.cost) <= _MOST_FLOWS_AT_ONCE
         try:
-            tree = steiner_tree(graph, np.array(nodes))
+            tree = steiner_tree(graph, np.array(nodes), exact=exact, time_limit=_SECONDS_AT_ONCE)
         except IslandsError as error:
             return Connection(
                 no_ints(), islands=[list(map(self.node_name, i)) for i in error.islands]
             )
-        return Connection(tree.steps, tree.cost, float(network.length_km[tree.steps].sum()))
+        return Connection(
+            tree.steps, tree.cost, float(network.length_km[tree.steps].sum()), tree.optimal
+        )
 
     def node_name(self, node: int) -> str:
         return self.network.site_labels.get(node) or tr(
@@ -133,19 +150,21 @@ class Scenario:
             if len(names) == 2
             else tr("Tree of {count} sites: {sites}", count=len(names), sites=abridge(names, 8))
         )
-        return tr(
-            "{heading}\nCost {cost}, length {km} km, {routes} routes",
+        text = tr(
+            "{heading}\nCost {cost}, length {km} km",
             heading=heading,
             cost=amount(connection.cost),
             km=amount(connection.length_km),
-            routes=len(connection.routes),
         )
+        if not connection.optimal:
+            text += "\n" + tr("This tree is approximate. Connect Sites can find the exact one.")
+        return text
 
     def describe_cheapest(self, cost: float, length_km: float) -> str:
         connection = self.connection()
         ratio = stretch(np.array(np.inf if connection.islands else connection.cost), np.array(cost))
         return tr(
-            "Cheapest possible (dashed): cost {cost}, length {km} km\nStretch {stretch}",
+            "Cheapest possible (dashed)\nCost {cost}, length {km} km\nStretch {stretch}",
             cost=amount(cost),
             km=amount(length_km),
             stretch=f"{ratio:.3f}" if np.isfinite(ratio) else "∞",
@@ -167,10 +186,10 @@ class Scenario:
             change = connection.cost - before.cost
             share = f" ({100 * change / before.cost:+.1f}%)" if before.cost else ""
             effect = tr(
-                "Cost {after} instead of {before}: {change}",
+                "Cost {after} instead of {before}\nChange {change}",
                 after=amount(connection.cost),
                 before=amount(before.cost),
-                change=f"{'−' if change < 0 else '+'}{amount(abs(change))}{share}",
+                change=f"{'-' if change < 0 else '+'}{amount(abs(change))}{share}",
             )
         return tr("Off: {items}\n{effect}", items=abridge(off, 8), effect=effect)
 

@@ -92,6 +92,22 @@ def _text(x: float, y: float, text: str, anchor: str = "middle", extra: str = ""
     return f'<text x="{x}" y="{y}" text-anchor="{anchor}" {extra}>{escape(text)}</text>'
 
 
+def _label(x: float, y: float, text: str, taken: list[tuple[float, float, float]]) -> str:
+    """Text at a free corner of a point. `taken` holds middles and half widths, and gains this."""
+    half = 3.2 * len(text)
+    corners = [
+        (x + side * (half + 7), y + rise) for side, rise in ((1, -10), (-1, 10), (1, 10), (-1, -10))
+    ]
+    free = (
+        (left, top)
+        for left, top in corners
+        if all(abs(left - a) >= half + width or abs(top - b) >= 10 for a, b, width in taken)
+    )
+    x, y = next(free, corners[0])
+    taken.append((x, y, half))
+    return _text(round(x, 1), round(y + 4, 1), text)
+
+
 def _tick(value: float) -> str:
     return f"{value / 1e6:g}M" if value >= 1e6 else f"{value:,.6g}"
 
@@ -128,6 +144,7 @@ def line_chart(
     for tick in x.ticks:
         parts.append(f'<path class="grid" d="M{x(tick)} {_TOP}V{floor}"/>')
         parts.append(_text(x(tick), floor + 18, _tick(tick)))
+    taken = [(x(point.x), y(point.y), 5.0) for point in points]
     for one in series:
         path = " ".join(f"{x(point.x)},{y(point.y)}" for point in one.points)
         dashes = 'stroke-dasharray="5 4"' if one.dashed else ""
@@ -136,7 +153,8 @@ def line_chart(
         )
         for point in one.points:
             parts.append(_shape(one.mark, x(point.x), y(point.y)))
-            parts.append(_text(x(point.x) + 7, y(point.y) - 6, point.label, "start"))
+            if point.label:
+                parts.append(_label(x(point.x), y(point.y), point.label, taken))
     keys = {
         one.name: f'<li><svg viewBox="-6 -6 12 12">{_shape(one.mark, 0, 0)}</svg>'
         f"{escape(one.name)}</li>"

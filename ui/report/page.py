@@ -156,7 +156,8 @@ def _charts(rows: list[Row]) -> str:
             Point(row.routes, _percent(row.quality.tree), "" if row.k is None else f"k = {row.k:g}")
             for row in members
         ]
-        trade_off.append(Series(family, mark, points))
+        # The grid, at no extra cost, would squeeze the networks into a corner.
+        trade_off.append(Series(family, mark, points if mark else []))
 
     routes, extra = tr("Routes"), tr("Extra cost (%)")
     size_bars = [Bar(row.name, marks[row.family], row.routes, f"{row.routes:,}") for row in rows]

@@ -18,6 +18,7 @@ from gss.algorithms.core import (
     site_costs,
 )
 from gss.algorithms.core import grid as grid_module
+from gss.algorithms.core.wavefront import Wavefront
 from support import reference
 from support.networks import random_cells, random_sites, seeds
 
@@ -75,6 +76,22 @@ def test_changing_to_dijkstra_at_any_moment_changes_no_step(seed, method, patien
 
     asked = iter(range(10**9))
     assert np.array_equal(steps(lambda _: next(asked) >= patience), steps(lambda _: False))
+
+
+@pytest.mark.parametrize("free_share", [0, 0.2])
+def test_costs_over_many_decades_are_exact_though_cells_get_parked(monkeypatch, free_share):
+    parked, park = [], Wavefront._park
+    monkeypatch.setattr(Wavefront, "_park", lambda *arguments: parked.append(1) or park(*arguments))
+    rng = np.random.default_rng(4)
+    grid = cost_grid(10 ** rng.uniform(0, 4, (250, 250)) * (rng.random((250, 250)) >= free_share))
+    steps, sites = grid.steps(), np.sort(rng.choice(grid.size, 12, replace=False))
+    edges = dict(zip(zip(*grid.ends(steps)), grid.step_costs[steps].tolist()))
+    expected = exact_costs(edges, grid.size, sites)
+    with closing(grid.search(int(sites[0]))) as search:
+        search.grow(np.inf, Progress())
+        assert np.array_equal(search.costs_at(np.arange(grid.size)), expected[0])
+    assert np.array_equal(site_cost_table(grid, sites).complete(), expected[:, sites])
+    assert parked
 
 
 def test_a_maze_is_handed_to_dijkstra():
