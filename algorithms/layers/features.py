@@ -65,7 +65,7 @@ def features_with_geometry(
     if skipped:
         feedback.pushWarning(
             tr(
-                "Skipped {count:,} features of '{layer}' that have no geometry.",
+                "Features of '{layer}' skipped for having no geometry: {count:,}.",
                 count=skipped,
                 layer=source.sourceName(),
             )

@@ -94,7 +94,7 @@ def place_sites(
         raise _all_outside(sites, frame, listed(stranded))
     if len(stranded) and not leave_out:
         raise InputError(
-            "{count} sites have no open cell: {sites}. Move them, raise the snap distance "
+            "Sites with no open cell ({count}): {sites}. Move them, raise the snap distance "
             "(SNAP_DISTANCE), or choose to leave out unreachable sites (UNREACHABLE).",
             count=len(stranded),
             sites=listed(stranded),
@@ -102,7 +102,7 @@ def place_sites(
     if len(snapped):
         feedback.pushWarning(
             tr(
-                "Snapped {count} sites to the nearest open cell: {sites}. A program that finds "
+                "Sites snapped to the nearest open cell ({count}): {sites}. A program that finds "
                 "sites by their coordinates, such as SimCCS, needs the new ones: see the placed "
                 "sites.",
                 count=len(snapped),
@@ -111,7 +111,7 @@ def place_sites(
         )
     if len(stranded):
         feedback.pushWarning(
-            tr("Left out {count} sites: {sites}.", count=len(stranded), sites=listed(stranded))
+            tr("Sites left out ({count}): {sites}.", count=len(stranded), sites=listed(stranded))
         )
     vertices[stranded], moved[stranded] = LEFT_OUT, np.nan
     return Placement(sites, vertices, moved)
@@ -129,8 +129,8 @@ def connect(
     vertices = placement.distinct_vertices
     if len(vertices) < 2:
         raise InputError(
-            "A network needs sites in at least two cells, and the {sites} sites of '{layer}' lie "
-            "in {cells}. Add or select more sites, or use a finer raster.",
+            "A network needs sites in at least two cells, and those of '{layer}' ({sites}) lie in "
+            "{cells}. Add or select more sites, or use a finer raster.",
             sites=len(placement.vertices),
             layer=placement.sites.layer_name,
             cells=len(vertices),

@@ -17,8 +17,9 @@ from qgis.core import (
 )
 
 from ..core.arrays import Floats
-from ..core.errors import InputError
+from ..core.errors import InputError, abridge
 from ..core.progress import Progress
+from ..translation import tr
 from .features import as_text, features_with_geometry, field_index, transform_to
 from .ground import transformed
 
@@ -60,14 +61,14 @@ def read_sites(
 ) -> Sites:
     """A site's label is its `id_field`, or where that is empty its feature id."""
     name = source.sourceName()
-    id_index = field_index(source, id_field) if id_field else None
-    role_index = field_index(source, role_field) if role_field else None
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
         raise InputError(
             "'{layer}' is a table without points. For a CSV file, use Layer > Add Layer > Add "
-            "Delimited Text Layer and choose its x and y fields.",
+            "Delimited Text Layer, and set its separator, its encoding and its x and y fields.",
             layer=name,
         )
+    id_index = field_index(source, id_field) if id_field else None
+    role_index = field_index(source, role_field) if role_field else None
     labels, roles, attributes, places = [], [], [], []
     for feature in features_with_geometry(source, feedback, progress):
         geometry, values = feature.geometry(), feature.attributes()
@@ -88,6 +89,16 @@ def read_sites(
                 layer=name,
                 most=_MOST_POINTS,
             )
+    garbled = [label for label in labels if "\ufffd" in label]
+    if garbled:
+        feedback.pushWarning(
+            tr(
+                "Some labels of '{layer}' hold unreadable characters: {labels}. Set the layer's "
+                "encoding to that of its file.",
+                layer=name,
+                labels=abridge(garbled, 5),
+            )
+        )
     source_points = np.array(places, np.float64).reshape(-1, 2)
     transform = transform_to(source, crs, context)
     points = source_points if transform is None else transformed(source_points, transform)

@@ -91,7 +91,7 @@ def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Sit
     is_csv = _is_csv_generation(path, headers)
     layout = (_CSV_LAYOUTS if is_csv else _TXT_LAYOUTS)[role]
     _check_headings(path, headers, layout, role)
-    _check_widths(path, table, start, is_csv=is_csv)
+    _check_widths(path, table, start, layout, is_csv=is_csv)
 
     places = "".join(row.cell(layout.numbers[axis]) for row in rows for axis in "xy")
     commas, points = places.count(","), places.count(".")
@@ -102,8 +102,9 @@ def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Sit
 
 
 def _counts_columns(row: Row) -> bool:
-    """The older table of sinks is headed 0, 1, 2…"""
-    return row.cells[:12] == [str(column) for column in range(12)]
+    """The older table of sinks is headed 0, 1, 2…, in whatever format a spreadsheet gave them."""
+    numbers = (parse_number(cell.replace(",", "."), ".") for cell in row.cells[:12])
+    return sum(number == column for column, number in enumerate(numbers)) >= 10
 
 
 def _is_data(row: Row) -> bool:
@@ -148,18 +149,20 @@ def _check_headings(path: Path, headers: list[Row], layout: Layout, role: str) -
                 )
 
 
-def _check_widths(path: Path, table: Table, start: int, *, is_csv: bool) -> None:
+def _check_widths(path: Path, table: Table, start: int, layout: Layout, *, is_csv: bool) -> None:
     """A field gained or lost shifts numbers into columns where they may look right."""
-    if table.separator == " ":
-        return
     rows = table.rows[start:]
     headed = max((len(row.cells) for row in table.rows[:start]), default=0)
     widths = Counter(len(row.cells) for row in rows)
     usual = max(widths, key=lambda width: (widths[width], width == headed))
     # Rows of the newer tables end in empty fields, which people leave off.
     expected = headed if is_csv and headed else usual
+    # A name at the end of a row may have been split at its spaces.
+    is_spaced = table.separator == " "
+    expected = min(usual, layout.name + 1) if is_spaced and not is_csv else expected
     for row in rows:
-        if len(row.cells) > expected or (len(row.cells) < expected and not is_csv):
+        too_many = len(row.cells) > expected and (is_csv or not is_spaced)
+        if too_many or (len(row.cells) < expected and not is_csv):
             raise FormatError(
                 "{file}, line {line}: this row has {count} fields, where the table has {usual}. "
                 "Look for a missing field, or a separator inside a name or a number.",

@@ -59,7 +59,10 @@ def read_table(path: Path, encoding: str = "") -> Table:
         start = text[:_SNIFFED_CHARACTERS].replace('"', "")
         return sum(row.number_count for row in _split(path, start, separator))
 
-    separator = max("\t;,| ", key=numbers_found)
+    separator = max("\t;,|", key=numbers_found)
+    # Spaces are the last resort, since splitting at them loses empty fields.
+    if numbers_found(" ") > 2 * numbers_found(separator):
+        separator = " "
     return Table(_split(path, text, separator), separator, guess)
 
 

@@ -189,8 +189,8 @@ class Tool(ListedTool):
             if count := unread_rows(layer):
                 self._warnings.append(
                     tr(
-                        "Skipped {count:,} rows of '{layer}' whose coordinates cannot be read. "
-                        "Check their numbers and the layer's decimal separator.",
+                        "Rows of '{layer}' skipped for unreadable coordinates: {count:,}. Check "
+                        "their numbers and the layer's decimal separator.",
                         count=count,
                         layer=layer.name(),
                     )

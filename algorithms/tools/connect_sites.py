@@ -146,7 +146,7 @@ def _nodes_of(sites: Sites, routes: RouteLayer, *, by_label: bool) -> Ints:
         )
     if len(set(nodes.tolist())) < 2:
         raise InputError(
-            "A tree needs sites at two nodes or more, and the {sites} sites of '{layer}' are at "
+            "A tree needs sites at two nodes or more, and those of '{layer}' ({sites}) are at "
             "{nodes}. Select more sites.",
             sites=len(nodes),
             layer=sites.layer_name,

@@ -97,7 +97,7 @@ def test_bad_input_fails_qgis_process_without_a_traceback(profile, tmp_path):
 
 @pytest.mark.parametrize(("package", "is_needed"), [("scipy", True), ("shapely", False)])
 def test_without_a_package_it_still_loads(profile, tmp_path, package, is_needed):
-    (tmp_path / f"{package}.py").write_text("raise ImportError('absent')")
+    (tmp_path / f"{package}.py").write_text("raise ModuleNotFoundError('absent')")
     command = profile.command("delaunayspanner", **SAMPLE_INPUTS, OUTPUT=tmp_path / "a.gpkg")
     environment = {**profile.environment, "PYTHONPATH": str(tmp_path)}
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
@@ -140,7 +140,7 @@ def test_pip_gives_the_core_and_the_manuals_example_runs_without_qgis(tmp_path):
         copy_checkout(tmp_path / "src"),
     )
     for absent in ("qgis", "PyQt5", "osgeo", "shapely"):
-        (tmp_path / "site" / f"{absent}.py").write_text("raise ImportError('absent')")
+        (tmp_path / "site" / f"{absent}.py").write_text("raise ModuleNotFoundError('absent')")
     code, printed = re.findall(
         r"```\w*\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S
     )[1:3]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import pytest
 from osgeo import gdal, gdal_array, osr
 from qgis.core import (
@@ -15,6 +16,11 @@ from qgis.core import (
 
 import gss
 from gss.algorithms.compat import plain
+
+# From a virtual environment, Debian 13's pyproj does not find the system's data.
+pyproj.datadir.set_data_dir(
+    next(p for p in osr.GetPROJSearchPaths() if Path(p, "proj.db").exists())
+)
 
 # UTM 16N near its central meridian, where map lengths are within 0.1% of the ground's.
 CRS = "EPSG:32616"

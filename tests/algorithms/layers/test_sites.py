@@ -76,8 +76,8 @@ def test_selected_and_filtered_features(flat, project):
     assert run(TOOL, INPUT=flat, SITES=sites)["TOTAL_COST"] == 5
 
 
-def csv_layer(path, text):
-    path.write_text(text, encoding="utf-8")
+def csv_layer(path, text, encoding="utf-8"):
+    path.write_text(text, encoding=encoding)
     return QgsVectorLayer(f"{path.as_uri()}?xField=x&yField=y&crs={CRS}", "table", "delimitedtext")
 
 
@@ -86,8 +86,15 @@ def test_a_csv_layer_and_its_rows_without_a_place(flat, tmp_path):
     feedback, layer = Feedback(), csv_layer(tmp_path / "s.csv", text)
     (route,) = records(run(TOOL, feedback, INPUT=flat, SITES=layer, ID_FIELD="name")["OUTPUT"])
     assert (route["from_site"], route["to_site"], route["cost"]) == ("École", "北", 8)
-    assert "1 rows of 'table' whose coordinates cannot be read" in feedback.warnings[0]
-    assert "1 features of 'table' that have no geometry" in feedback.warnings[1]
+    assert "'table' skipped for unreadable coordinates: 1." in feedback.warnings[0]
+    assert "'table' skipped for having no geometry: 1." in feedback.warnings[1]
+
+
+def test_labels_in_the_wrong_encoding_are_pointed_out(flat, tmp_path):
+    text = "name,x,y\nÉcole,{},{}\nb,{},{}\n".format(*WEST, *EAST)
+    feedback, layer = Feedback(), csv_layer(tmp_path / "s.csv", text, "cp1252")
+    run(TOOL, feedback, INPUT=flat, SITES=layer, ID_FIELD="name")
+    assert "Set the layer's encoding" in feedback.warnings[0]
 
 
 def test_a_csv_file_without_geometry_says_how_to_load_it(flat, tmp_path):
@@ -174,7 +181,7 @@ def test_features_without_geometry_are_counted(flat):
         INPUT=flat,
         SITES=memory_layer("Point", [(wkt(WEST),), (None,), (None,), (wkt(EAST),)]),
     )
-    assert "Skipped 2 features" in feedback.warnings[0]
+    assert "no geometry: 2." in feedback.warnings[0]
 
 
 def test_stray_sites_are_named_with_their_distance_and_the_options(split):
@@ -205,8 +212,11 @@ def test_snapping_and_leaving_out(split):
         (2, pytest.approx(1600), centre(2, 2)),
         (None, None, centre(-3, 1)),
     ]
-    assert ["Snapped 1" in feedback.warnings[0], "S1" in feedback.warnings[0]] == [True, True]
-    assert "Left out 1 sites: S2" in feedback.warnings[1]
+    assert (
+        "snapped to the nearest open cell (1): S1 (on a blocked cell, 1,600 m"
+        in feedback.warnings[0]
+    )
+    assert "left out (1): S2" in feedback.warnings[1]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -258,7 +268,7 @@ def test_islands_stop_the_run_or_are_spanned_apart(split, tool):
 @pytest.mark.parametrize("cells", [[], [(1, 1)], [(1, 1), (1.2, 1.2)]])
 def test_fewer_than_two_site_cells(flat, cells):
     message = refusal(TOOL, INPUT=flat, SITES=site_layer(cells))
-    assert f"the {len(cells)} sites of 'sites' lie in {min(len(cells), 1)}" in message
+    assert f"those of 'sites' ({len(cells)}) lie in {min(len(cells), 1)}" in message
 
 
 def test_a_wrong_field_or_geometry(flat):

@@ -72,6 +72,17 @@ def test_the_older_tables(tmp_path, separator):
     assert read(tmp_path, sinks, STORAGE) == [("D", "Salt dome", -90.05, 30.15, DOME)]
 
 
+def test_a_numbered_header_is_no_site_however_it_is_formatted(tmp_path):
+    header, row = SINKS_TXT.splitlines()
+    header = "\t".join(f"{int(number):.2E}" for number in header.split())
+    assert read(tmp_path, f"{header}\n{row}", STORAGE) == read(tmp_path, SINKS_TXT, STORAGE)
+
+
+def test_an_empty_field_keeps_its_place_beside_names_with_numbers(tmp_path):
+    text = SOURCES_TXT.replace("Old mill", "Units 1 2 3").replace("1842.5", "")
+    assert read(tmp_path, text)[0][2:] == (-90.05, 30.25, {**MILL, "fixed_cost": None})
+
+
 def test_the_newer_sinks(tmp_path):
     assert read(tmp_path, SINKS_CSV, STORAGE) == [
         ("Dome", "Dome", -90.05, 30.15, {**DOME, "unit_cost": 0})
@@ -99,6 +110,7 @@ def test_a_guessed_encoding_is_reported_and_can_be_overruled(tmp_path):
         (SOURCES_CSV + "Total,,7.375\n", CAPTURE, 6, "(longitude) is ''"),
         (SOURCES_TXT.replace("\t400", ""), CAPTURE, 3, "has 8 fields"),
         (SOURCES_TXT.replace("\t400", "\t\t400"), CAPTURE, 3, "has 10 fields"),
+        (SOURCES_TXT.replace("\t400", "").replace("\t", " "), CAPTURE, 3, "has 8 fields"),
         (SINKS_TXT, CAPTURE, 1, "swapped"),
         (SINKS_CSV, CAPTURE, 2, "swapped"),
         (SOURCES_CSV, STORAGE, 2, "swapped"),

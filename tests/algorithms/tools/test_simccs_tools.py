@@ -331,6 +331,5 @@ def test_our_delaunay_pairs_are_nearly_simccss(shared_data):
     )
     theirs = {frozenset((tuple(line[:2]), tuple(line[2:4]))) for line in lines}
     ours = set(itertools.starmap(lambda a, b: frozenset((names[a], names[b])), pairs))
-    print(len(ours & theirs))
     assert len(theirs) == 70
     assert len(ours & theirs) >= 68
