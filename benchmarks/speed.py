@@ -42,7 +42,7 @@ def peers() -> None:
 
 def scale() -> None:
     def rows() -> Rows:
-        for size in ((1000, 50), (3162, 50), (1000, 500), (3000, 100), (1000, 3000), (10_000, 10)):
+        for size in ((1000, 50), (3162, 50), (1000, 500), (3000, 100), (1000, 2000), (10_000, 10)):
             one = case("smooth", *size)
             run = one.ours
             yield (

@@ -48,7 +48,13 @@ class Model:
         count = len(self.model.childAlgorithms())
         x, y = 450 + 150 * count, 110 + 170 * count
         child.setPosition(QPointF(x, y))
-        for parameter, source in inputs.items():
+        # The designer marks a step as faulty unless its defaults are spelled out.
+        defaults = {
+            definition.name(): Source.fromStaticValue(definition.defaultValue())
+            for definition in child.algorithm().parameterDefinitions()
+            if not definition.isDestination()
+        }
+        for parameter, source in {**defaults, **inputs}.items():
             child.addParameterSources(parameter, [source])
         results = {}
         for index, (output, title) in enumerate(outputs.items()):

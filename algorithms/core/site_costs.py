@@ -62,22 +62,25 @@ class SiteCosts:
         self.lower[site, others] = self.lower[others, site] = costs
         self.exact[site, others] = self.exact[others, site] = exact
 
-    def infer(self, site: int) -> None:
-        """Raise a site's bounds by the triangle inequality, without searching."""
-        unknown = np.flatnonzero(~self.exact[site])
+    def infer(self, site: int, others: Ints | None = None) -> None:
+        """Raise a site's bounds, to some or all others, by the triangle inequality alone."""
+        unknown = np.flatnonzero(~self.exact[site]) if others is None else others
         known = np.flatnonzero(self.exact[site] & (self.lower[site] < math.inf))
         if len(unknown):
-            between = self.lower[np.ix_(known, unknown)]
-            own = self.lower[site, known][:, None]
+            block = known[:, None], unknown
+            own, between = self.lower[site, known][:, None], self.lower[block]
             beyond = (between / ROUNDING - own).max(axis=0)
-            before = np.where(self.exact[np.ix_(known, unknown)], own / ROUNDING - between, 0)
-            self._record(site, unknown, np.maximum(beyond, before.max(axis=0)), False)
+            before = np.where(self.exact[block], own / ROUNDING - between, 0).max(axis=0)
+            self._record(site, unknown, np.maximum(beyond, before), False)
+
+    @property
+    def landmark_count(self) -> int:
+        return min(len(self.sites) // 20, math.isqrt(len(self.sites)))
 
     def add_landmarks(self, progress: Progress) -> None:
         """Sweep in full from a few outlying sites, whose costs then bound most far pairs."""
-        count = len(self.sites)
         swept = self.exact.all(axis=1)
-        for _ in range(min(count // 20, math.isqrt(count)) + 1 - int(swept.sum())):
+        for _ in range(self.landmark_count + 1 - int(swept.sum())):
             site = int(self.lower[swept].min(axis=0).argmax())
             others = np.flatnonzero(~self.exact[site])
             if len(others):

@@ -24,7 +24,7 @@ from .progress import Progress
 from .router import Router
 from .site_costs import SiteCosts
 from .stretch import max_stretch
-from .subset_spanner import every_pair, pairs_over_k, span_pairs
+from .subset_spanner import every_pair, expected_work, pairs_over_k, span_pairs
 
 
 class Method(IntEnum):
@@ -87,7 +87,7 @@ def greedy_subset_spanner(
         searching = progress.quiet()
     else:
         share = 1.0 if method == Method.SKIP_WITHIN_K else 0.1
-        searching = progress.stage("Routing pairs", 0, share, _sweeps(count) * routed.sweep_size)
+        searching = progress.stage("Routing pairs", 0, share, expected_work(table))
         pairs = pairs_over_k(table, network, k, searching)
     span_pairs(table, router, network, pairs, searching)
 
@@ -102,11 +102,6 @@ def greedy_subset_spanner(
 def routes_most_pairs(method: Method, k: float) -> bool:
     """Whether each site is routed from so often that its search is worth keeping."""
     return method == Method.EVERY_PAIR or k < 1.1
-
-
-def _sweeps(site_count: int) -> float:
-    """About how many full sweeps the skip rule takes, for its progress bar."""
-    return 2.0 * math.log2(site_count) + 2
 
 
 def greedy_spanner(

@@ -15,6 +15,9 @@ from .site_costs import SiteCosts
 
 Pair = tuple[int, int]
 
+# For progress bars: a look at one site's row costs about this many relaxed cells for each site.
+_BOOKKEEPING = 3
+
 
 def span_pairs(
     table: SiteCosts,
@@ -51,12 +54,12 @@ def pairs_over_k(
     pending = np.triu(table.lower < math.inf, 1)
     table.add_landmarks(progress)
     for site in range(count):
-        progress.advance(0)
+        progress.advance(_BOOKKEEPING * count)
         table.infer(site)
     # One entry a site, for its cheapest pending pair. Keys only rise, so stale ones are low.
     queue = [(0.0, site) for site in range(count)]
     while queue:
-        progress.advance(0)
+        progress.advance(_BOOKKEEPING * count)
         key, a = heapq.heappop(queue)
         network_costs = network.costs_from(a)
         while True:
@@ -73,7 +76,14 @@ def pairs_over_k(
                 yield a, b
                 network_costs = network.costs_from(a)
                 continue
-            table.infer(a)
-            table.infer(b)
+            table.infer(a, np.flatnonzero(pending[a] & ~table.exact[a]))
+            table.infer(b, np.array([a]))
             if table.lower[a, b] == key:
                 table.tighten(a, b, network_costs[b] / k, progress)
+
+
+def expected_work(table: SiteCosts) -> float:
+    """About how many cells the skip rule relaxes, from runs on random terrains."""
+    count = len(table.sites)
+    sweeps = min(0.45 * count + 1, 28) + table.landmark_count
+    return sweeps * table.graph.sweep_size + 9 * count * _BOOKKEEPING * count

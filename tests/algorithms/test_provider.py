@@ -58,6 +58,7 @@ def test_both_models_are_in_the_toolbox(provider):
         "Connect chosen sites",
         "Land cover to network",
     ]
+    assert [model.validate() for model in models] == [(True, [])] * 2
     assert all(model.canExecute()[0] and model.shortHelpString() for model in models)
 
 

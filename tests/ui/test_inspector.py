@@ -225,6 +225,7 @@ def test_closing_leaves_nothing_behind(desk, leave):
     desk.panel.costs.setLayer(desk.layer("costs"))
     desk.click(A, D)
     leave(desk.dock)
+    assert not desk.bands()
     desk.layer("net").dataChanged.emit()
     desk.settle()
     assert (desk.bands(), desk.canvas.mapTool()) == ([], None)

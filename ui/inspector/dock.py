@@ -63,6 +63,8 @@ class RouteInspector(QgsDockWidget):
         self.scenario: Scenario | None = None
         self._canvas, self._picker, self._highlights = canvas, Picker(canvas), Highlights(canvas)
         self._terrain: Terrain | None = None
+        # Qt announces a closing before the widget counts as hidden.
+        self._is_open = False
         self._before_edit: Scenario | None = None
         self._reader = Background(self._show_network, lambda text: say(self.panel.status, text))
         self._searcher = Background(
@@ -110,6 +112,7 @@ class RouteInspector(QgsDockWidget):
         self.scenario = self._terrain = None
 
     def _open(self, is_open: bool) -> None:
+        self._is_open = is_open
         self._set_mode(pick=is_open)
         if not is_open:
             self._terrain = None
@@ -207,7 +210,7 @@ class RouteInspector(QgsDockWidget):
         """Sites selected in any point layer, with QGIS's own tools, are picked too."""
         if (
             self.scenario is None
-            or self.isHidden()
+            or not self._is_open
             or not _is(layer, QgsWkbTypes.GeometryType.PointGeometry)
         ):
             return
@@ -232,7 +235,7 @@ class RouteInspector(QgsDockWidget):
         panel.keep.setEnabled(False)
         for label in (panel.route, panel.connection, panel.cheapest, panel.contingency):
             say(label, "")
-        if scenario is None or self.isHidden():
+        if scenario is None or not self._is_open:
             return
         connection = scenario.connection()
         self._highlights.show(scenario, connection)

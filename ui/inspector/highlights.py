@@ -50,8 +50,8 @@ class Highlights:
         self.add_lines(
             [network.points[r] for r in scenario.routes_off],
             network.crs,
-            palette.INK,
-            3,
+            palette.PURPLE,
+            5,
             Qt.PenStyle.DotLine,
         )
         nodes(scenario.sites, _Icon.ICON_CIRCLE, palette.GREY, 17, 1)

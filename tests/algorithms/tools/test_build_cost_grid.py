@@ -56,7 +56,7 @@ def cost_between(grid, start, end):
 
 def test_counts_and_edges(tmp_path):
     raster = write_raster(tmp_path / "r.tif", [[2, 4], [6, np.nan]])
-    result = run(TOOL, INPUT=raster, EDGES="TEMPORARY_OUTPUT")
+    result = run(TOOL, INPUT=raster, CLASS_COSTS=[], EDGES="TEMPORARY_OUTPUT")
     assert (result["VERTEX_COUNT"], result["EDGE_COUNT"]) == (3, 3)
     assert [(edge["points"], edge["cost"]) for edge in records(result["EDGES"])] == [
         ([centre(0, 0), centre(0, 1)], 3),
