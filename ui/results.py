@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from .stacking import uncover
+from .stacking import restack
 
 Style = Callable[[QgsMapLayer], object]
 
@@ -42,7 +42,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             layer.setCustomProperty(COSTS_PROPERTY, self._costs)
         layer.triggerRepaint()
         # Processing adds a run's layers in no fixed order, so they are sorted when all are there.
-        QTimer.singleShot(0, partial(uncover, layer.id()))
+        QTimer.singleShot(0, partial(restack, layer.id()))
 
 
 def present(

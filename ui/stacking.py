@@ -14,22 +14,20 @@ def _height(layer: QgsMapLayer | None) -> int:
     return 3 if kind == QgsWkbTypes.GeometryType.PointGeometry else 0
 
 
-def uncover(layer_id: str) -> None:
-    """Move a layer up within its group, past all that should lie beneath it."""
+def restack(layer_id: str) -> None:
+    """Within its group, raise a layer over what hides it, or sink a raster under what it hides."""
     node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
-    if node is None:
+    if node is None or not node.layer().isSpatial():
         return
-    group = node.parent()
-    for place, other in enumerate(group.children()):
-        if (
-            not isinstance(other, QgsLayerTreeLayer)
-            or not other.layer()
-            or not other.layer().isSpatial()
-        ):
-            continue
-        if other.layerId() == layer_id:
-            return
-        if _height(other.layer()) < _height(node.layer()):
-            group.insertChildNode(place, node.clone())
-            group.removeChildNode(node)
-            return
+    group, height = node.parent(), _height(node.layer())
+    others = [
+        (place, other.layer())
+        for place, other in enumerate(group.children())
+        if isinstance(other, QgsLayerTreeLayer) and other.layer() and other.layer().isSpatial()
+    ]
+    own = next(place for place, layer in others if layer.id() == layer_id)
+    up = [place for place, layer in others if place < own and _height(layer) < height]
+    down = [place + 1 for place, layer in others if place > own and _height(layer) > height == 0]
+    for place in up[:1] + down[-1:]:
+        group.insertChildNode(place, node.clone())
+        group.removeChildNode(node)

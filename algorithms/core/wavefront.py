@@ -21,7 +21,7 @@ _HORIZON = 8
 _ROUND_OVERHEAD = 120
 _DIJKSTRA_SETUP_PER_CELL = 0.1
 _MATRIX_PER_CELL = 1.0
-# Below this many rounds wasted, a second way to search is not worth setting up.
+# Rounds that may be wasted on a wholly open grid, where narrow fronts are the exception.
 _PATIENCE = 2000
 # SciPy cannot be cancelled and needs about 200 bytes a cell.
 _MOST_CELLS_FOR_DIJKSTRA = 6_000_000
@@ -57,7 +57,8 @@ class WavefrontPool:
     @property
     def too_narrow(self) -> bool:
         """Whether rounds of a few cells have wasted more than a matrix for Dijkstra costs."""
-        worth = max(_MATRIX_PER_CELL * self.open_cells, _PATIENCE * _ROUND_OVERHEAD)
+        patience = _PATIENCE * self.open_cells / (self.rows * self.columns)
+        worth = max(_MATRIX_PER_CELL * self.open_cells, patience * _ROUND_OVERHEAD)
         return self.wasted > worth and self.open_cells <= _MOST_CELLS_FOR_DIJKSTRA
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from importlib import import_module
 from pathlib import Path
@@ -20,12 +21,15 @@ MANY_FEATURES = 1_000_000
 
 _WORKING_BYTES = 25_000_000
 _BYTES_PER_SITE_PAIR = 12
+_BYTES_PER_LINE_CELL = 1200
 _GREEDY_BYTES_PER_STEP = 130
 
 
 def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
     """Peak memory of a search: float32 steps, a float64 cost and a flag for each cell."""
-    return _WORKING_BYTES + cells * (2 * neighbours + 9) + _BYTES_PER_SITE_PAIR * sites**2
+    # The rims of the sites' balls, and the routes, are lines across the raster.
+    lines = _BYTES_PER_LINE_CELL * math.isqrt(cells * sites)
+    return _WORKING_BYTES + cells * (2 * neighbours + 9) + lines + _BYTES_PER_SITE_PAIR * sites**2
 
 
 def greedy_bytes(open_cells: float, neighbours: int) -> int:

@@ -78,12 +78,12 @@ class RouteLayer:
 
     def node_id(self, node: int) -> str:
         """The node's id as the layer's own fields give it."""
-        named = (
-            self._text(route, name)
-            for name, nodes in (("from_node", self.from_node), ("to_node", self.to_node))
-            for route in np.flatnonzero(nodes == node).tolist()
-        )
-        return next(filter(None, named), "")
+        route, is_head = divmod(int(self._first_ends[node]), 2)
+        return self._text(route, "to_node" if is_head else "from_node")
+
+    @cached_property
+    def _first_ends(self) -> Ints:
+        return np.unique(np.column_stack((self.from_node, self.to_node)), return_index=True)[1]
 
     def _text(self, route: int, field: str) -> str:
         index = self.fields.lookupField(field)

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -21,7 +22,7 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ..compat import field
+from ..compat import field, gdal_errors
 from ..core.arrays import Floats
 from ..core.progress import Progress
 from .places import vector_driver
@@ -29,6 +30,7 @@ from .places import vector_driver
 SHAPEFILE_TEXT_BYTES = 254
 
 _BATCH = 1000
+_INDEXED_AT_ONCE = 50_000
 # Formats keep these names for their own key and geometry.
 _RESERVED = ("fid", "geom")
 _SHAPEFILE_NAME_LENGTH = 10
@@ -83,6 +85,10 @@ class Table:
         options.driverName, options.fileEncoding, options.layerName = driver, "UTF-8", layer_name
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+        # GDAL builds the index as the file closes, which would hold up a cancel for seconds.
+        index_later = driver == "GPKG" and self.count > _INDEXED_AT_ONCE
+        if index_later:
+            options.layerOptions = ["SPATIAL_INDEX=NO", "GEOMETRY_NAME=geom"]
         writer = QgsVectorFileWriter.create(
             str(path), self.fields, self.wkb_type, self.crs, context, options
         )
@@ -90,9 +96,20 @@ class Table:
             if writer.hasError():
                 raise OSError(writer.errorMessage())
             most = SHAPEFILE_TEXT_BYTES if path.suffix.lower() == ".shp" else 0
-            return self.write_to(writer, progress, text_bytes=most)
+            cut = self.write_to(writer, progress, text_bytes=most)
         finally:
             del writer
+        if index_later:
+            progress.quiet().wait_for(lambda: _index(path))
+        return cut
+
+
+def _index(path: Path) -> None:
+    with gdal_errors():
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        name = dataset.GetLayer(0).GetName().replace("'", "''")
+        dataset.ReleaseResultSet(dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{name}', 'geom')"))
+        del dataset
 
 
 def line(points: Floats) -> QgsGeometry:

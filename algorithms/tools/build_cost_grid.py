@@ -104,7 +104,7 @@ class BuildCostGrid(Tool):
             ),
         )
         self.add(
-            real("CROSSING_COST", tr("Cost of one crossing"), 0),
+            real("CROSSING_COST", tr("Cost of one crossing"), 0, most=1e15),
             tr("In the unit of your costs: where a kilometre costs 1, a value of 5 equals 5 km."),
         )
         self.add(
@@ -118,7 +118,7 @@ class BuildCostGrid(Tool):
             tr("Existing rights of way. Following one is cheaper; merely crossing a line is not."),
         )
         self.add(
-            real("CORRIDOR_FACTOR", tr("Corridor factor"), 0.75),
+            real("CORRIDOR_FACTOR", tr("Corridor factor"), 0.75, most=1000),
             tr("Multiplies the cost of steps along a corridor: 0.75 makes them a quarter cheaper."),
         )
 

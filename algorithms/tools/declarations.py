@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
@@ -24,9 +26,11 @@ TABLE = QgsProcessing.SourceType.TypeVector
 _LARGEST_INTEGER = 2**31 - 1
 
 
-def real(name: str, label: str, default: float, least: float = 0) -> QgsProcessingParameterNumber:
+def real(
+    name: str, label: str, default: float, least: float = 0, most: float = sys.float_info.max
+) -> QgsProcessingParameterNumber:
     kind = QgsProcessingParameterNumber.Type.Double
-    return QgsProcessingParameterNumber(name, label, kind, default, minValue=least)
+    return QgsProcessingParameterNumber(name, label, kind, default, minValue=least, maxValue=most)
 
 
 def whole(

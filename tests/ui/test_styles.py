@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsRenderContext,
 )
+from qgis.PyQt.QtTest import QTest
 
 from support import simccs
 from support.tools import SAMPLE_INPUTS, Feedback, site_layer, write_raster
@@ -57,6 +58,17 @@ def test_a_spanner_arrives_named_and_styled(project):
         "Tree of 40 sites"
     ]
     assert tree.renderer().symbol().width() > 1.5 * routes.renderer().symbol().width()
+
+
+def test_a_new_cost_grid_does_not_hide_the_network(project):
+    load(project, "delaunayspanner", ["OUTPUT", "NODES"], **SAMPLE_INPUTS)
+    load(project, "buildcostgrid", ["OUTPUT"], INPUT=SAMPLE_INPUTS["INPUT"])
+    root = project.layerTreeRoot()
+    (grid,) = (node for node in root.children() if node.name().startswith("Cost grid"))
+    root.insertChildNode(0, grid.clone())
+    root.removeChildNode(grid)
+    QTest.qWait(20)
+    assert [node.name().split()[0] for node in root.children()] == ["Nodes", "Delaunay", "Cost"]
 
 
 def test_a_map_tip_shows_labels_as_text(project, tmp_path):

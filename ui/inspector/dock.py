@@ -28,7 +28,7 @@ from ...algorithms.layers.terrain import Terrain
 from ...algorithms.translation import tr
 from .. import palette
 from ..results import COSTS_PROPERTY
-from ..stacking import uncover
+from ..stacking import restack
 from ..styles import style_tree
 from .background import Background
 from .cheapest import Cheapest, cheapest_job
@@ -280,7 +280,7 @@ class RouteInspector(QgsDockWidget):
         layer.dataProvider().addFeatures(list(table.features()))
         style_tree(layer)
         QgsProject.instance().addMapLayer(layer)
-        uncover(layer.id())
+        restack(layer.id())
 
 
 def _is(layer: QgsMapLayer, kind: object) -> bool:

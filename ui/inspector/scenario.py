@@ -53,7 +53,8 @@ class Scenario:
     @property
     def wanted(self) -> list[int]:
         """The sites to join with nothing off. A contingency without a choice concerns them all."""
-        return self.sites if self.has_contingency and len(self.picked) < 2 else self.picked
+        everyone = self.has_contingency and len(self.picked) < 2
+        return sorted(self.network.site_labels) if everyone else self.picked
 
     @property
     def served(self) -> list[int]:

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProcessingOutputLayerDefinition
+from qgis.core import QgsFeatureSource, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
+from gss.algorithms.layers import table as table_module
 from support.tools import Feedback, records, refusal, run, site_layer, write_raster
 
 pytestmark = pytest.mark.usefixtures("provider")
@@ -87,6 +88,12 @@ def test_running_again_shows_the_new_result_while_the_old_is_on_the_map(
             if v.name().replace(" ", "").lower().startswith(tool)
         )
         assert len(records(layer)) == result["ROUTE_COUNT"]
+
+
+def test_a_large_geopackage_gets_its_spatial_index_too(inputs, tmp_path, monkeypatch):
+    monkeypatch.setattr(table_module, "_INDEXED_AT_ONCE", 1)
+    layer = QgsVectorLayer(run(TOOL, **inputs, OUTPUT=tmp_path / "out" / "it's.gpkg")["OUTPUT"])
+    assert layer.hasSpatialIndex() == QgsFeatureSource.SpatialIndexPresence.SpatialIndexPresent
 
 
 def test_an_output_without_an_ending_is_a_geopackage(inputs, tmp_path):

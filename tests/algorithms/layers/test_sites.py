@@ -265,6 +265,14 @@ def test_islands_stop_the_run_or_are_spanned_apart(split, tool):
         assert (result["TOTAL_COST"], result["NODE_COUNT"]) == (2, 3)
 
 
+@pytest.mark.parametrize("tool", [TOOL, "delaunayspanner", "comparespanners"])
+def test_sites_each_alone_on_an_island_give_no_route(split, tmp_path, tool):
+    sites, report = site_layer([(0, 0), (4, 8)]), tmp_path / "r.html"
+    result = run(tool, INPUT=split, SITES=sites, UNREACHABLE=1, METHOD=2, REPORT=report)
+    assert {row.get("routes") for row in records(result["OUTPUT"])[1:]} <= {0}
+    assert result.get("ROUTE_COUNT", 0) == 0
+
+
 @pytest.mark.parametrize("cells", [[], [(1, 1)], [(1, 1), (1.2, 1.2)]])
 def test_fewer_than_two_site_cells(flat, cells):
     message = refusal(TOOL, INPUT=flat, SITES=site_layer(cells))
