@@ -15,7 +15,7 @@ def profile(tmp_path_factory):
     settings = profile.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
     settings.parent.mkdir(parents=True)
     settings.write_text(OFFLINE)
-    script = Path(__file__).with_name("desktop_session.py")
+    script = Path(__file__).with_name("desktop_script.py")
     check_output(
         "qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.folder, "--code", script,
         env={**profile.environment, "GSS_ZIP": profile.zip},

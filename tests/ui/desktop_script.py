@@ -78,7 +78,7 @@ def leftovers():
     }
 
 
-def session(folder):
+def first_minutes(folder):
     window.resize(1400, 900)
     seen["before"] = leftovers()
     pyplugin_installer.instance().installFromZipFile(os.environ["GSS_ZIP"])
@@ -111,7 +111,7 @@ def main():
         "".join(traceback.format_exception(*error))
     )
     try:
-        session(folder)
+        first_minutes(folder)
     except Exception:
         seen["errors"].append(traceback.format_exc())
     (folder / "seen.json").write_text(json.dumps(seen))
