@@ -166,7 +166,7 @@ def main(folder: Path) -> None:
     cover, costs, rivers, towns = landscape()
     write_raster(folder / "cost.tif", costs, np.nan)
     write_raster(folder / "landcover.tif", cover, 0)
-    (folder / "cost.qml").write_text(cost_style(costs, "per km", blocked="207,230,243,255"))
+    (folder / "cost.qml").write_text(cost_style(costs, "per km"))
     (folder / "landcover.qml").write_text(land_cover_style())
     lines = [feature("LineString", on_map([*river[:-1:4], river[-1]]), cost=4) for river in rivers]
     write_features(folder / "rivers.geojson", lines)

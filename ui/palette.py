@@ -23,5 +23,5 @@ STORAGE = SKY
 COST_RAMP = ("#fbfaf4", "#e9e4cf", "#cfc7a6", "#a69c7c", "#6f6752")
 # The same for thin lines, which need more ink: viridis.
 STEP_RAMP = ("#a0da39", "#35b779", "#21918c", "#3b528b", "#440154")
-# Where there is no step, as red, green, blue and opacity: a base map still shows through.
-BLOCKED = "150,180,200,170"
+# Where there is no step. It must be opaque: QGIS blends a translucent NoData colour wrongly.
+BLOCKED = "207,230,243,255"

@@ -20,8 +20,8 @@ def may_replace(style: Path) -> bool:
     return not style.exists() or _MARK in style.read_text(encoding="utf-8", errors="replace")
 
 
-def cost_style(costs: Floats, unit: str, blocked: str) -> str:
-    """QML that shades band 1 from pale to dark. `blocked` is the colour "r,g,b,a"."""
+def cost_style(costs: Floats, unit: str) -> str:
+    """QML that shades band 1 from pale to dark. `unit` follows the figures in the legend."""
     sample = costs[:: max(1, len(costs) // 300), :: max(1, costs.shape[1] // 300)]
     sample = sample[np.isfinite(sample)]
     values = np.quantile(sample, _QUANTILES).tolist() if len(sample) else [0.0]
@@ -37,7 +37,7 @@ def cost_style(costs: Floats, unit: str, blocked: str) -> str:
 <qgis version="3.22.0" styleCategories="Symbology">
   <pipe>
     <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"
-        nodataColor="{blocked}"
+        nodataColor="{palette.BLOCKED}"
         classificationMin="{min(stops):.6g}" classificationMax="{max(stops):.6g}">
       <rastershader>
         <colorrampshader colorRampType="INTERPOLATED" clip="0"
@@ -55,4 +55,4 @@ def cost_style(costs: Floats, unit: str, blocked: str) -> str:
 
 
 def cost_grid_style(steps: Floats) -> str:
-    return cost_style(steps[..., 0], tr("a step east"), palette.BLOCKED)
+    return cost_style(steps[..., 0], tr("a step east"))

@@ -101,6 +101,7 @@ def test_a_grid_opens_shaded_by_cost(grid):
     cheap, dear = (sum(shader.shade(cost)[1:4]) for cost in (1, 8))
     assert layer.renderer().type() == "singlebandpseudocolor"
     assert cheap > dear + 200
+    assert layer.renderer().nodataColor().alpha() == 255
 
 
 def test_a_style_that_the_user_saved_is_kept(raster, grid, tmp_path):
