@@ -1,20 +1,20 @@
 """Spanners of cost rasters and sparse graphs. Needs NumPy and SciPy, and no QGIS."""
 
-from .cost_model import cost_grid
+from .costs.cost_model import cost_grid
 from .errors import Cancelled, InputError, IslandsError
-from .graph import SparseGraph
-from .grid import Grid
-from .network import Network
+from .graphs.graph import SparseGraph
+from .graphs.grid import Grid
+from .graphs.network import Network
+from .plans.steiner import Tree, steiner_tree
 from .progress import Progress
-from .site_costs import SiteCosts
-from .spanners import (
+from .search.site_costs import SiteCosts
+from .spanners.arguments import (
     Method,
     delaunay_spanner,
     greedy_spanner,
     greedy_subset_spanner,
     site_cost_table,
 )
-from .steiner import Tree, steiner_tree
 
 __all__ = [
     "Cancelled",

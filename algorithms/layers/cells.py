@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compat import plain
 from ..core.arrays import Floats
-from ..core.cost_model import HIGHEST_COST, out_of_range
+from ..core.costs.cost_model import HIGHEST_COST, out_of_range
 from ..core.errors import InputError, abridge
 from ..core.progress import Progress
 from ..translation import tr

@@ -10,11 +10,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ..compat import fields
 from ..core.arrays import Floats, Ints
-from ..core.comparison import Judge, Quality
-from ..core.graph import SparseGraph
-from ..core.grid import strips
-from ..core.network import Network
+from ..core.graphs.graph import SparseGraph
+from ..core.graphs.grid import strips
+from ..core.graphs.network import Network
 from ..core.progress import Progress
+from ..core.quality.judge import Judge, Quality
 from ..translation import tr
 from .route_layer import NO_NODE, RouteLayer
 from .table import Table

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..compat import gdal_errors
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from ..core.grid import DIRECTION_NAMES, Grid, strips
+from ..core.graphs.grid import DIRECTION_NAMES, Grid, strips
 from ..core.progress import Progress
 from ..translation import tr
 from .cells import Cells

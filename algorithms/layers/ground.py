@@ -17,9 +17,9 @@ from qgis.core import (
 from scipy.ndimage import distance_transform_edt
 
 from ..core.arrays import Floats, Ints
+from ..core.costs.step_lengths import StepLengths
 from ..core.errors import InputError
-from ..core.grid import DIRECTIONS
-from ..core.lengths import StepLengths
+from ..core.graphs.grid import DIRECTIONS
 from .frame import Frame, describe_extent
 
 _TOLERATED_SCALE_ERROR = 0.01

@@ -11,7 +11,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
 
 from ..core.errors import InputError
-from ..core.router import KEPT_SEARCH_BYTES
+from ..core.spanners.discounted_paths import KEPT_SEARCH_BYTES
 from ..translation import tr
 
 MOST_CELLS = 2_000_000_000

@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ..compat import fields
-from ..core.network import Network
+from ..core.graphs.network import Network
 from .placement import LEFT_OUT, Placement
 from .table import Table, carried_fields, line, point
 from .terrain import Terrain

@@ -21,9 +21,9 @@ from qgis.core import (
 )
 
 from ..core.arrays import Floats
-from ..core.cost_model import HIGHEST_COST
+from ..core.costs.cost_model import HIGHEST_COST
+from ..core.costs.lattice_lines import Lines
 from ..core.errors import InputError
-from ..core.lattice_lines import Lines
 from ..core.progress import Progress
 from ..translation import tr
 from .features import as_cost, as_text, features_with_geometry, field_index, transform_to

@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingFeedback, QgsRectangle
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError, abridge, abridge_groups
-from ..core.grid import strips
+from ..core.graphs.grid import strips
 from ..core.progress import Progress
-from ..core.site_costs import SiteCosts
+from ..core.search.site_costs import SiteCosts
 from ..translation import tr
 from .frame import Frame, describe_extent
 from .limits import MOST_SITES

@@ -26,9 +26,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..core.arrays import Floats, Ints
+from ..core.costs.lattice_lines import Lines
 from ..core.errors import InputError
-from ..core.graph import SparseGraph
-from ..core.lattice_lines import Lines
+from ..core.graphs.graph import SparseGraph
 from ..core.progress import Progress
 from .features import as_cost, as_text, features_with_geometry
 from .frame import nearest_turn

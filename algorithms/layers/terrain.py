@@ -13,12 +13,12 @@ from qgis.core import (
 )
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.coarsen import coarsened
-from ..core.cost_model import step_costs
+from ..core.costs.coarsen import coarsened
+from ..core.costs.cost_model import step_costs
+from ..core.costs.step_lengths import StepLengths
 from ..core.errors import InputError
-from ..core.grid import Grid
-from ..core.lengths import StepLengths
-from ..core.network import Network
+from ..core.graphs.grid import Grid
+from ..core.graphs.network import Network
 from ..core.progress import Progress
 from ..translation import tr
 from .cells import Cells

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.grid import DIRECTIONS
+from ..core.graphs.grid import DIRECTIONS
 
 
 def route_cost(route: Ints, costs: Floats) -> float:

@@ -16,8 +16,8 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.cost_model import HIGHEST_COST
-from ..core.grid import strips
+from ..core.costs.cost_model import HIGHEST_COST
+from ..core.graphs.grid import strips
 from ..core.progress import Progress
 from .header import KEYS, Header
 from .text import FormatError, as_lines, opened, shortened

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.grid import Grid
+from ..core.graphs.grid import Grid
 from ..core.progress import Progress
 from .header import Header
 

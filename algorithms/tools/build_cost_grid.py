@@ -16,8 +16,9 @@ from qgis.core import (
 )
 
 from ...ui import styles
-from ..core import Grid, InputError, Progress, overlays
+from ..core import Grid, InputError, Progress
 from ..core.arrays import Bools
+from ..core.costs import overlays
 from ..layers import limits
 from ..layers.cells import parse_class_costs
 from ..layers.cost_grid_file import is_cost_grid

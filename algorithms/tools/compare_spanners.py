@@ -29,9 +29,9 @@ from ..core import (
     greedy_spanner,
     greedy_subset_spanner,
 )
-from ..core.comparison import Judge
 from ..core.errors import abridge
-from ..core.spanners import check_k
+from ..core.quality.judge import Judge
+from ..core.spanners.arguments import check_k
 from ..layers import limits
 from ..layers.comparison_rows import (
     MOST_DRAWN,

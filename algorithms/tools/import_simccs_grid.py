@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsProcessingContext
 
 from ..core import Grid, Progress
-from ..core.grid import strips
+from ..core.graphs.grid import strips
 from ..simccs.cost_reader import CostNetwork
 from ..translation import tr
 from .base import Job, Parameters, Tool

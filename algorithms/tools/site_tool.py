@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.progress import Progress
-from ..core.site_costs import SiteCosts
+from ..core.search.site_costs import SiteCosts
 from ..layers import limits
 from ..layers.placement import Placement, connect, count_site_cells, place_sites
 from ..layers.sites import read_sites

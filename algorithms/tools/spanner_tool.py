@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
 from ...ui import styles
-from ..core.network import Network
+from ..core.graphs.network import Network
 from ..core.progress import Progress
 from ..layers.network_features import nodes_table, placed_sites_table, routes_table
 from ..translation import tr

@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ...algorithms.core import InputError, Progress
 from ...algorithms.core.arrays import Floats
-from ...algorithms.core.paths import cheapest_path
+from ...algorithms.core.search.cheapest_path import cheapest_path
 from ...algorithms.layers import limits
 from ...algorithms.layers.ground import transformed
 from ...algorithms.layers.raster import open_raster

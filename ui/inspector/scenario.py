@@ -9,8 +9,8 @@ import numpy as np
 from ...algorithms.core import IslandsError, steiner_tree
 from ...algorithms.core.arrays import Ints, no_ints
 from ...algorithms.core.errors import abridge, abridge_groups
-from ...algorithms.core.steiner_milp import can_solve
-from ...algorithms.core.stretch import stretch
+from ...algorithms.core.plans.steiner_program import can_solve
+from ...algorithms.core.quality.stretch import stretch
 from ...algorithms.layers.route_layer import NO_NODE, RouteLayer
 from ...algorithms.translation import tr
 

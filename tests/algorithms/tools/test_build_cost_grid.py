@@ -8,7 +8,7 @@ import pytest
 from osgeo import gdal
 from shapely.geometry import LineString, Point
 
-from gss.algorithms.core import grid as grid_module
+from gss.algorithms.core.graphs import grid as grid_module
 from support.tools import (
     CRS,
     LEFT,

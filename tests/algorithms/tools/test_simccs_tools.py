@@ -5,7 +5,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 
-from gss.algorithms.core.delaunay import delaunay_pairs
+from gss.algorithms.core.spanners.delaunay import delaunay_pairs
 from gss.algorithms.layers.frame import Frame
 from gss.algorithms.layers.ground import Ground
 from support import simccs

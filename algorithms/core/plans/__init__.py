@@ -1,0 +1,1 @@
+"""What to build on a network."""

@@ -1,0 +1,88 @@
+"""The cheapest Steiner tree as a mixed-integer program, solved by HiGHS.
+
+The tree grows from one terminal along directed arcs, and must carry a unit of flow to each
+other terminal. The relaxation of this form is nearly always whole, so there is little to branch on.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import scipy
+from scipy import optimize, sparse
+
+from ..arrays import Ints
+from ..errors import InputError
+from ..graphs.graph import Graph
+from ..progress import Progress
+
+# Terminals times routes. Beyond this the solver's memory runs to many gigabytes.
+MOST_FLOWS = 500_000
+
+
+def can_solve() -> bool:
+    return hasattr(optimize, "milp")
+
+
+def solve_steiner(
+    graph: Graph, steps: Ints, terminals: Ints, time_limit: float, progress: Progress
+) -> tuple[Ints | None, bool]:
+    """The steps of the best tree found, if any, and whether it is proven the cheapest."""
+    if not can_solve():
+        raise InputError(
+            "The exact tree needs SciPy 1.9 or later, and this is SciPy {version}. Update SciPy, "
+            "or leave the exact option off.",
+            version=scipy.__version__,
+        )
+    if len(terminals) * len(steps) > MOST_FLOWS:
+        raise InputError(
+            "{sites:,} sites on {routes:,} routes are too many for an exact tree: their product "
+            "may be {most:,}. Use a smaller network, or leave the exact option off.",
+            sites=len(terminals),
+            routes=len(steps),
+            most=MOST_FLOWS,
+        )
+    ends = np.concatenate(graph.ends(steps))
+    vertices, tails = np.unique(ends, return_inverse=True)
+    heads = np.roll(tails, len(steps))
+    root, *sinks = np.searchsorted(vertices, terminals).tolist()
+    arcs, flows = len(tails), len(sinks)
+
+    def incidence(at: Ints) -> sparse.csr_matrix:
+        return sparse.csr_matrix((np.ones(arcs), (at, np.arange(arcs))), (len(vertices), arcs))
+
+    demand = np.zeros((flows, len(vertices)))
+    demand[:, root] = -1
+    demand[np.arange(flows), sinks] = 1
+    # The variables are which arcs are built, and then each terminal's flow on each arc.
+    each = sparse.identity(flows)
+    balance = sparse.kron(each, incidence(heads) - incidence(tails))
+    built = sparse.kron(np.ones((flows, 1)), sparse.identity(arcs))
+    matrix = sparse.bmat([[None, balance], [-built, sparse.identity(flows * arcs)]], "csc")
+    matrix.eliminate_zeros()
+    low = np.concatenate((demand.ravel(), np.full(flows * arcs, -np.inf)))
+    high = np.concatenate((demand.ravel(), np.zeros(flows * arcs)))
+
+    # The solver's tolerances are absolute, so costs are brought to a known scale.
+    costs = np.tile(graph.step_costs[steps].astype(np.float64), 2)
+    costs *= 1000 / (costs.mean() or 1)
+    options = {"mip_rel_gap": 0.0} if _takes_gap() else {}
+    if time_limit < math.inf:
+        options["time_limit"] = time_limit
+    result = progress.wait_for(
+        lambda: optimize.milp(
+            np.concatenate((costs, np.zeros(flows * arcs))),
+            constraints=optimize.LinearConstraint(matrix, low, high),
+            integrality=np.arange(matrix.shape[1]) < arcs,
+            bounds=optimize.Bounds(0, 1),
+            options=options,
+        )
+    )
+    if result.x is None:
+        return None, False
+    return steps[(result.x[:arcs] > 0.5).reshape(2, -1).any(axis=0)], result.status == 0
+
+
+def _takes_gap() -> bool:
+    return np.lib.NumpyVersion(scipy.__version__) >= "1.10.0"

@@ -1,0 +1,239 @@
+"""Search on a grid by delta-stepping, vectorised with NumPy.
+
+Each round relaxes all waiting cells within Δ of the cheapest. A cell may be relaxed again
+when a cheaper way to it turns up, so Δ changes the work done and never the result.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Ints, distinct, run_starts
+from ..progress import Progress
+from .interface import ROUNDING, Arcs, Front, Search
+
+_ROUNDS_PER_REVIEW = 4
+# In Δ: how far ahead cells stay in view while the others are parked.
+_HORIZON = 8
+# What other work costs, counted in relaxed cells.
+_ROUND_OVERHEAD = 120
+_DIJKSTRA_SETUP_PER_CELL = 0.1
+_MATRIX_PER_CELL = 1.0
+# Rounds that may be wasted on a wholly open grid, where narrow fronts are the exception.
+_PATIENCE = 2000
+# SciPy cannot be cancelled and needs about 200 bytes a cell.
+_MOST_CELLS_FOR_DIJKSTRA = 6_000_000
+# A layer of tied paths narrower than this is cheaper to follow without NumPy.
+_NARROW = 12
+
+
+class TooNarrow(Exception):
+    """The wavefront gave up on this grid, whose paths are too narrow to vectorise."""
+
+
+class WavefrontPool:
+    """What the searches of one grid share: its neighbour tables, and a spare array of costs.
+
+    Indices wrap around the flat array unchecked, which is safe because every step that
+    would leave the grid costs infinity.
+    """
+
+    def __init__(self, costs: Floats, offsets: Ints, open_cells: int) -> None:
+        self.rows, self.columns, self.directions = costs.shape
+        self.step_costs = costs.reshape(-1)
+        outward = np.arange(self.directions)
+        self.to_neighbour = np.concatenate((offsets, -offsets))[:, None]
+        self.to_step = np.concatenate((outward, outward - offsets * self.directions))[:, None]
+        self.reach = 1 if self.directions == 4 else 2
+        sample = self.step_costs[:: len(self.step_costs) // 20_000 * 2 + 1]
+        sample = sample[(sample > 0) & (sample < np.inf)]
+        self.delta = float(np.median(sample)) if len(sample) else 1.0
+        self.open_cells = open_cells
+        self.wasted = 0.0
+        self.spare: Floats | None = None
+
+    @property
+    def too_narrow(self) -> bool:
+        """Whether rounds of a few cells have wasted more than a matrix for Dijkstra costs."""
+        patience = _PATIENCE * self.open_cells / (self.rows * self.columns)
+        worth = max(_MATRIX_PER_CELL * self.open_cells, patience * _ROUND_OVERHEAD)
+        return self.wasted > worth and self.open_cells <= _MOST_CELLS_FOR_DIJKSTRA
+
+
+class Wavefront(Search):
+    def __init__(self, pool: WavefrontPool, source: int, front: Front | None) -> None:
+        self._pool = pool
+        self.source = source
+        spare, pool.spare = pool.spare, None
+        self._costs = np.full(pool.rows * pool.columns, np.inf) if spare is None else spare
+        if front is None:
+            self._waiting = np.array([source])
+            self._costs[source] = self.radius = 0.0
+        else:
+            self._waiting, self.radius = front.vertices, front.radius
+            self._costs[front.vertices] = front.costs
+            self._costs[front.rim] = front.rim_costs
+        self._start = self._waiting
+        self._rounds = 0
+        self._delta = pool.delta
+        self._parked: list[Ints] = []
+        self._horizon = math.inf
+
+    def reach(self, targets: Ints, progress: Progress, at_most: float = math.inf) -> None:
+        self._run(at_most * ROUNDING, targets, progress)
+
+    def grow(self, radius: float, progress: Progress) -> Front | None:
+        self._run(radius, None, progress)
+        if not len(self._waiting):
+            return None
+        pool, costs = self._pool, self._costs
+        steps = self._waiting * pool.directions + pool.to_step
+        exists = pool.step_costs.take(steps, mode="wrap") < np.inf
+        around = (self._waiting + pool.to_neighbour)[exists]
+        rim = distinct(around[costs[around] < self.radius])
+        return Front(self.radius, self._waiting, costs[self._waiting], rim, costs[rim])
+
+    def _run(self, limit: float, targets: Ints | None, progress: Progress) -> None:
+        pool, costs = self._pool, self._costs
+        relaxed = 0
+        pool.wasted -= _DIJKSTRA_SETUP_PER_CELL * pool.open_cells
+        while True:
+            waiting = self._waiting
+            waiting_costs = costs.take(waiting)
+            self.radius = float(waiting_costs[waiting_costs.argmin()]) if len(waiting) else math.inf
+            if self.radius + self._delta > self._horizon:
+                self._unpark()
+                continue
+            if targets is not None:
+                found = costs.take(targets)
+                limit = min(limit, found[found.argmax()])
+            if self.radius > limit or not len(waiting):
+                break
+            threshold = min(self.radius + self._delta, limit)
+            due = waiting_costs <= threshold
+            chosen = due.nonzero()[0]
+            improved, before, better = self._relax(waiting.take(chosen), waiting_costs.take(chosen))
+            if self._horizon < math.inf:
+                improved = self._park(improved)
+            self._wait(waiting.compress(~due), improved)
+            relaxed += len(chosen)
+            self._rounds += 1
+            if self._rounds % _ROUNDS_PER_REVIEW == 0:
+                undone = int(np.count_nonzero(before.take(better) <= threshold))
+                self._adapt(len(chosen), len(waiting), undone)
+                # Dijkstra takes about half a relaxation a cell where the front is narrow.
+                pool.wasted += _ROUNDS_PER_REVIEW * _ROUND_OVERHEAD - 2 * relaxed
+                progress.advance(relaxed)
+                relaxed = 0
+                if pool.too_narrow:
+                    raise TooNarrow
+        self._unpark()
+        pool.wasted = max(pool.wasted, 0.0)
+        progress.advance(relaxed)
+
+    def _wait(self, cells: Ints, more: Ints) -> None:
+        # Sorting drops repeats and keeps the next round's reads close together in memory.
+        merged = np.concatenate((cells, more))
+        merged.sort(kind="stable")
+        self._waiting = merged.compress(run_starts(merged))
+
+    def _park(self, cells: Ints) -> Ints:
+        """Set aside the cells beyond the horizon, and return the others."""
+        near = self._costs.take(cells) <= self._horizon
+        self._parked.append(cells.compress(~near))
+        return cells.compress(near)
+
+    def _unpark(self) -> None:
+        if self._parked:
+            parked = np.concatenate(self._parked)
+            # One that has since come within the horizon was queued again then.
+            self._wait(self._waiting, parked.compress(self._costs.take(parked) > self._horizon))
+        self._parked, self._horizon = [], math.inf
+
+    def _relax(self, cells: Ints, cell_costs: Floats) -> tuple[Ints, Floats, Ints]:
+        """Offer each cell's neighbours a way through it.
+
+        Return the cells that became cheaper, all the neighbours' old costs, and which were beaten.
+        """
+        pool, costs = self._pool, self._costs
+        neighbours = cells + pool.to_neighbour
+        offers = pool.step_costs.take(cells * pool.directions + pool.to_step, mode="wrap")
+        offers = offers.astype(np.float64)
+        offers += cell_costs
+        before = costs.take(neighbours, mode="wrap")
+        better = (offers < before).ravel().nonzero()[0]
+        takers, offers = neighbours.take(better), offers.take(better)
+        # Of several offers to one cell an assignment keeps any one, so the cheaper go again.
+        costs[takers] = offers
+        kept = costs.take(takers)
+        improved = takers.compress(offers == kept)
+        while len(lost := (offers < kept).nonzero()[0]):
+            takers, offers = takers.take(lost), offers.take(lost)
+            costs[takers] = offers
+            kept = costs.take(takers)
+        return improved, before, better
+
+    def _adapt(self, relaxed: int, waiting: int, undone: int) -> None:
+        """Balance work that had to be done again against the fixed cost of a round."""
+        overhead = _ROUND_OVERHEAD + waiting / 64
+        if undone > overhead + relaxed / 8:
+            self._delta *= 0.7
+        elif undone < overhead / 2 and relaxed < waiting:
+            self._delta *= 1.3
+        # Where costs vary widely most waiting cells are far from their turn, and only slow a round.
+        if self._horizon == math.inf and waiting > 4 * relaxed + 1000:
+            self._horizon = self.radius + _HORIZON * self._delta
+            self._waiting = self._park(self._waiting)
+
+    def costs_at(self, vertices: Ints) -> Floats:
+        return self._costs[vertices]
+
+    def cheapest_arcs(self, target: int) -> Arcs:
+        pool = self._pool
+        costs, step_costs = self._costs.data, pool.step_costs.data
+        moves = list(zip(pool.to_neighbour.ravel().tolist(), pool.to_step.ravel().tolist()))
+        size, directions = len(costs), pool.directions
+        seen, layer = {target}, {target}
+        while layer:
+            if len(layer) < _NARROW:
+                behind = {
+                    cell + move
+                    for cell in layer
+                    for move, step in moves
+                    if 0 <= cell + move < size
+                    and costs[cell + move] + step_costs[cell * directions + step] == costs[cell]
+                }
+            else:
+                behind = set(self._arcs_behind(np.array(list(layer))).heads.tolist())
+            layer = behind - seen
+            seen |= layer
+        return self._arcs_behind(np.sort(np.array(list(seen))))
+
+    def _arcs_behind(self, cells: Ints) -> Arcs:
+        """The last steps of the cheapest paths to these cells."""
+        pool = self._pool
+        neighbours = cells[:, None] + pool.to_neighbour.T
+        steps = cells[:, None] * pool.directions + pool.to_step.T
+        offers = self._costs.take(neighbours, mode="wrap") + pool.step_costs.take(
+            steps, mode="wrap"
+        )
+        tight = offers == self._costs[cells][:, None]
+        return Arcs(cells[tight.nonzero()[0]], neighbours[tight], steps[tight])
+
+    def notice_cheaper(self, steps: Ints) -> None:
+        tails, directions = np.divmod(steps, self._pool.directions)
+        ends = np.concatenate((tails, tails + self._pool.to_neighbour[directions, 0]))
+        self._waiting = distinct(np.concatenate((self._waiting, ends[self._costs[ends] < np.inf])))
+
+    def close(self) -> None:
+        # A round moves at most `reach` cells, which bounds what there is to wipe.
+        pool = self._pool
+        margin = (self._rounds + 1) * pool.reach
+        rows, columns = np.divmod(self._start, pool.columns)
+        self._costs.reshape(pool.rows, pool.columns)[
+            max(rows.min() - margin, 0) : rows.max() + margin + 1,
+            max(columns.min() - margin, 0) : columns.max() + margin + 1,
+        ] = np.inf
+        pool.spare = self._costs

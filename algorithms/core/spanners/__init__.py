@@ -1,0 +1,1 @@
+"""One file for each spanner, and the parts that they are built from."""

@@ -1,0 +1,76 @@
+"""The Delaunay Spanner: a cheapest path for each side of the sites' triangulation."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from contextlib import closing
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from ..arrays import Floats, Ints
+from ..graphs.graph import Graph
+from ..progress import Progress
+from ..search.cheapest_path import cheapest_path
+
+_FLAT = 1e-9
+
+
+def delaunay_pairs(points: Floats) -> Ints:
+    """The sides of the Delaunay triangulation, as sorted pairs of indices into `points`.
+
+    Points on one line give a chain.
+    """
+    centred = points - points.mean(axis=0)
+    if on_one_line(points):
+        along = np.argsort(centred[:, np.argmax(np.ptp(centred, axis=0))])
+        pairs = np.column_stack((along[:-1], along[1:]))
+    else:
+        mesh = Delaunay(centred)
+        # Qhull leaves out a point that it cannot tell from another, and names that other.
+        sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+        pairs = np.concatenate((sides, mesh.coplanar[:, [0, 2]]))
+    return np.unique(np.sort(pairs, axis=1), axis=0)
+
+
+def on_one_line(points: Floats) -> bool:
+    if len(points) < 3:
+        return True
+    spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return bool(spread[1] <= _FLAT * spread[0])
+
+
+def delaunay_steps(graph: Graph, sites: Ints, points: Floats, progress: Progress) -> Ints:
+    """The steps of the spanner of sites that lie on one island, at `points` on the ground."""
+    cells = graph.positions(sites)
+    # A raster row in degrees is curved on the ground, but its sites still form a chain.
+    if cells is not None and on_one_line(np.column_stack(cells)):
+        points = np.column_stack(cells)
+    pairs = delaunay_pairs(points) if len(sites) > 1 else np.empty((0, 2), int)
+    partners = defaultdict(set)
+    for a, b in pairs.tolist():
+        partners[a].add(b)
+        partners[b].add(a)
+
+    # One search serves all of a site's remaining sides. The longest side sets its size, so
+    # the sites at the longest sides go first and spare their partners the distance.
+    lengths = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+    network: set[int] = set()
+    for a, b in pairs[np.argsort(-lengths, kind="stable")].tolist():
+        if b not in partners[a]:
+            continue
+        source = max(a, b, key=lambda site: _area_served(points, site, partners[site]))
+        others = sorted(partners.pop(source))
+        with closing(graph.search(int(sites[source]))) as search:
+            search.reach(sites[others], progress)
+            for other in np.array(others)[
+                np.argsort(search.costs_at(sites[others]), kind="stable")
+            ]:
+                partners[other].discard(source)
+                path = cheapest_path(graph, search, int(sites[other]), network)
+                network.update(path.steps.tolist())
+    return np.fromiter(network, np.int64, len(network))
+
+
+def _area_served(points: Floats, site: int, partners: set[int]) -> float:
+    return float(((points[sorted(partners)] - points[site]) ** 2).sum())
