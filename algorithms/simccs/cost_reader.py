@@ -19,8 +19,8 @@ from ..core.arrays import Bools, Floats, Ints
 from ..core.costs.cost_model import HIGHEST_COST
 from ..core.graphs.grid import strips
 from ..core.progress import Progress
+from ..text.decoding import FormatError, as_lines, opened, shortened
 from .header import KEYS, Header
-from .text import FormatError, as_lines, opened, shortened
 
 _CELLS_AT_ONCE = 2048
 _LONGEST_LINE = 4096

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from .table import Row, Table, parse_number, read_table
-from .text import FormatError, shortened
+from ..text.decoding import FormatError, shortened
+from ..text.delimited import Row, Table, parse_number, read_table
 
 CAPTURE, STORAGE = "capture", "storage"
 FIGURES = (

@@ -23,10 +23,10 @@ from ..compat import plain
 from ..core.errors import Cancelled
 from ..core.progress import Progress
 from ..failures import explain
-from ..layers.features import unread_rows
-from ..layers.outputs import Outputs
-from ..layers.places import Place, place_of_layer
-from ..layers.raster import Raster, open_raster
+from ..layers.outputs.destinations import Place, place_of_layer
+from ..layers.outputs.transaction import Outputs
+from ..layers.rasters.raster_reader import Raster, open_raster
+from ..layers.vectors.sources import unread_rows
 from ..translation import tr
 from .listed import ListedTool
 

@@ -20,11 +20,11 @@ from ..core import Grid, InputError, Progress
 from ..core.arrays import Bools
 from ..core.costs import overlays
 from ..layers import limits
-from ..layers.cells import parse_class_costs
-from ..layers.cost_grid_file import is_cost_grid
-from ..layers.network_features import edges_table
-from ..layers.overlay_shapes import Shapes, read_shapes
-from ..layers.terrain import Terrain, TerrainSource, common_crs
+from ..layers.outputs.network_tables import edges_table
+from ..layers.rasters.cost_grid_file import is_cost_grid
+from ..layers.rasters.cost_surface import Terrain, TerrainSource, common_crs
+from ..layers.rasters.cost_values import parse_class_costs
+from ..layers.vectors.overlay_reader import Shapes, read_shapes
 from ..translation import tr
 from .base import Job, Parameters, Tool, is_set
 from .declarations import LINES, POLYGONS, declare_raster, optional_sink, real, whole

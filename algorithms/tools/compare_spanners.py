@@ -33,7 +33,8 @@ from ..core.errors import abridge
 from ..core.quality.judge import Judge
 from ..core.spanners.arguments import check_k
 from ..layers import limits
-from ..layers.comparison_rows import (
+from ..layers.ground.measuring import transformed
+from ..layers.outputs.comparison_table import (
     MOST_DRAWN,
     Row,
     comparison_table,
@@ -41,10 +42,9 @@ from ..layers.comparison_rows import (
     layer_row,
     spanner_row,
 )
-from ..layers.features import Snapshot
-from ..layers.ground import transformed
-from ..layers.route_layer import NO_NODE, read_routes
-from ..layers.terrain import TerrainSource
+from ..layers.rasters.cost_surface import TerrainSource
+from ..layers.vectors.network_reader import NO_NODE, read_routes
+from ..layers.vectors.sources import Snapshot
 from ..translation import tr
 from .base import Job, Parameters
 from .declarations import LINES, TABLE, declare_costs, declare_seed, declare_sites, whole

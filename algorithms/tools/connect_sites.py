@@ -18,9 +18,9 @@ from ...ui import styles
 from ..core import InputError, IslandsError, steiner_tree
 from ..core.arrays import Ints
 from ..core.errors import abridge, abridge_groups
-from ..layers.route_layer import NO_NODE, RouteLayer, read_routes
-from ..layers.sites import Sites, label_field, read_sites
-from ..layers.terrain import common_crs
+from ..layers.rasters.cost_surface import common_crs
+from ..layers.vectors.network_reader import NO_NODE, RouteLayer, read_routes
+from ..layers.vectors.site_reader import Sites, label_field, read_sites
 from ..translation import tr
 from .base import Job, Parameters, Tool
 from .declarations import LINES, POINTS, declare_id_field, declare_network, real

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingParameterFileDestinatio
 
 from ..core import InputError
 from ..layers import limits
-from ..layers.terrain import TerrainSource
+from ..layers.rasters.cost_surface import TerrainSource
 from ..simccs.cost_writer import write_cost_network
 from ..simccs.header import Header
 from ..translation import tr

@@ -19,10 +19,10 @@ from qgis.core import (
 from ..core import InputError
 from ..core.arrays import Ints, run_starts
 from ..core.errors import abridge
-from ..layers.features import as_cost
-from ..layers.ground import transformed
-from ..layers.route_layer import RouteLayer, read_routes
-from ..layers.sites import Sites, label_field, read_sites
+from ..layers.ground.measuring import transformed
+from ..layers.vectors.network_reader import RouteLayer, read_routes
+from ..layers.vectors.site_reader import Sites, label_field, read_sites
+from ..layers.vectors.sources import as_cost
 from ..simccs.candidate_network import (
     cut_at,
     route_cost,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core import Network, Progress, greedy_spanner
 from ..layers import limits
-from ..layers.terrain import TerrainSource
+from ..layers.rasters.cost_surface import TerrainSource
 from ..translation import tr
 from .base import Job
 from .declarations import declare_k

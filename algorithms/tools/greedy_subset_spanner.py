@@ -12,7 +12,7 @@ from ..core import Method, Network, Progress, greedy_subset_spanner
 from ..core.spanners.arguments import routes_most_pairs
 from ..core.spanners.fewest_routes import ROUNDS_PER_SITE
 from ..layers import limits
-from ..layers.terrain import TerrainSource
+from ..layers.rasters.cost_surface import TerrainSource
 from ..translation import tr
 from .base import Job, is_set
 from .declarations import declare_k, declare_seed, whole

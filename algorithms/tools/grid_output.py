@@ -8,8 +8,8 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterRasterDes
 
 from ...ui.raster_style import cost_grid_style, may_replace
 from ..core import Grid, Progress
-from ..layers.cost_grid_file import write_cost_grid
-from ..layers.frame import Frame
+from ..layers.ground.grid_frame import Frame
+from ..layers.rasters.cost_grid_file import write_cost_grid
 from ..translation import tr
 from .base import Job, Tool
 

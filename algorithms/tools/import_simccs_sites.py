@@ -16,7 +16,7 @@ from ...ui import styles
 from ..compat import fields
 from ..core import InputError
 from ..core.errors import abridge
-from ..layers.table import Table, point
+from ..layers.outputs.feature_writer import Table, point
 from ..simccs.site_tables import CAPTURE, FIGURES, STORAGE, Site, read_site_table
 from ..translation import tr
 from .base import Job, Parameters, Tool

@@ -8,7 +8,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFile
 
 from ..core import InputError, Progress
 from ..layers import limits
-from ..layers.frame import Frame
+from ..layers.ground.grid_frame import Frame
 from ..simccs.cost_reader import CostNetwork, read_cost_network
 from ..simccs.header import Header
 from ..translation import tr

@@ -11,9 +11,9 @@ from ..core.errors import InputError
 from ..core.progress import Progress
 from ..core.search.site_costs import SiteCosts
 from ..layers import limits
-from ..layers.placement import Placement, connect, count_site_cells, place_sites
-from ..layers.sites import read_sites
-from ..layers.terrain import Terrain, TerrainSource, common_crs
+from ..layers.rasters.cost_surface import Terrain, TerrainSource, common_crs
+from ..layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
+from ..layers.vectors.site_reader import read_sites
 from ..translation import tr
 from .base import Job, Parameters, Tool
 

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSi
 from ...ui import styles
 from ..core.graphs.network import Network
 from ..core.progress import Progress
-from ..layers.network_features import nodes_table, placed_sites_table, routes_table
+from ..layers.outputs.network_tables import nodes_table, placed_sites_table, routes_table
 from ..translation import tr
 from .base import Job
 from .declarations import LINES, POINTS, declare_costs, declare_sites, optional_sink

@@ -1,7 +1,7 @@
 from qgis.core import QgsCoordinateTransformContext
 
 from gss.algorithms.core import Progress
-from gss.algorithms.layers.route_layer import read_routes
+from gss.algorithms.layers.vectors.network_reader import read_routes
 from gss.ui.inspector import scenario as scenario_module
 from gss.ui.inspector.scenario import Scenario
 from support.tools import SAMPLE_INPUTS, Feedback, run

@@ -18,9 +18,9 @@ from ...algorithms.core import InputError, Progress
 from ...algorithms.core.arrays import Floats
 from ...algorithms.core.search.cheapest_path import cheapest_path
 from ...algorithms.layers import limits
-from ...algorithms.layers.ground import transformed
-from ...algorithms.layers.raster import open_raster
-from ...algorithms.layers.terrain import Terrain, TerrainSource
+from ...algorithms.layers.ground.measuring import transformed
+from ...algorithms.layers.rasters.cost_surface import Terrain, TerrainSource
+from ...algorithms.layers.rasters.raster_reader import open_raster
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,10 @@ from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ...algorithms.core import InputError
 from ...algorithms.failures import explain
-from ...algorithms.layers.features import Snapshot
-from ...algorithms.layers.ground import transformed
-from ...algorithms.layers.route_layer import RouteLayer, read_routes
-from ...algorithms.layers.terrain import Terrain
+from ...algorithms.layers.ground.measuring import transformed
+from ...algorithms.layers.rasters.cost_surface import Terrain
+from ...algorithms.layers.vectors.network_reader import RouteLayer, read_routes
+from ...algorithms.layers.vectors.sources import Snapshot
 from ...algorithms.translation import tr
 from .. import palette
 from ..results import COSTS_PROPERTY

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.core.arrays import Floats
-from ...algorithms.layers.table import line
+from ...algorithms.layers.outputs.feature_writer import line
 from .. import palette
 from .scenario import Connection, Scenario
 

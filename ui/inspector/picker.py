@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QPoint, QRect, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QRubberBand
 
 from ...algorithms.core.arrays import Floats
-from ...algorithms.layers.ground import transformed
-from ...algorithms.layers.route_layer import RouteLayer
+from ...algorithms.layers.ground.measuring import transformed
+from ...algorithms.layers.vectors.network_reader import RouteLayer
 
 _REACH_PIXELS = 9
 

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QColor, QImage
 
 from ...algorithms.core.arrays import Floats
-from ...algorithms.layers.placement import Placement
-from ...algorithms.layers.terrain import Terrain
+from ...algorithms.layers.rasters.cost_surface import Terrain
+from ...algorithms.layers.vectors.site_placement import Placement
 from ...algorithms.translation import tr
 from .. import palette
 

@@ -3,7 +3,7 @@ import pytest
 
 from gss.algorithms.core import Progress
 from gss.algorithms.simccs import cost_reader
-from gss.algorithms.simccs.text import FormatError
+from gss.algorithms.text.decoding import FormatError
 from support.simccs import COSTS, HEADER, as_csv, save
 
 X = np.inf

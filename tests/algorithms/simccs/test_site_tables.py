@@ -5,8 +5,8 @@ import re
 import pytest
 
 from gss.algorithms.simccs.site_tables import CAPTURE, STORAGE, read_site_table
-from gss.algorithms.simccs.table import parse_number
-from gss.algorithms.simccs.text import FormatError
+from gss.algorithms.text.decoding import FormatError
+from gss.algorithms.text.delimited import parse_number
 from support.simccs import SINKS_CSV, SINKS_TXT, SOURCES_CSV, SOURCES_TXT, save
 
 

@@ -6,8 +6,8 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
 
 from gss.algorithms.core.spanners.delaunay import delaunay_pairs
-from gss.algorithms.layers.frame import Frame
-from gss.algorithms.layers.ground import Ground
+from gss.algorithms.layers.ground.grid_frame import Frame
+from gss.algorithms.layers.ground.measuring import Ground
 from support import simccs
 from support.simccs import COSTS, save
 from support.tools import Feedback, bands, memory_layer, records, refusal, run, write_raster

@@ -25,14 +25,14 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..core.arrays import Floats, Ints
-from ..core.costs.lattice_lines import Lines
-from ..core.errors import InputError
-from ..core.graphs.graph import SparseGraph
-from ..core.progress import Progress
-from .features import as_cost, as_text, features_with_geometry
-from .frame import nearest_turn
-from .table import Table, carried_fields, line
+from ...core.arrays import Floats, Ints
+from ...core.costs.lattice_lines import Lines
+from ...core.errors import InputError
+from ...core.graphs.graph import SparseGraph
+from ...core.progress import Progress
+from ..ground.grid_frame import nearest_turn
+from ..outputs.feature_writer import Table, carried_fields, line
+from .sources import as_cost, as_text, features_with_geometry
 
 NO_NODE = -1
 # In steps: ends this close are one node, whatever a file format has rounded.

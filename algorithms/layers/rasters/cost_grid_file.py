@@ -9,15 +9,15 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..compat import gdal_errors
-from ..core.arrays import Floats
-from ..core.errors import InputError
-from ..core.graphs.grid import DIRECTION_NAMES, Grid, strips
-from ..core.progress import Progress
-from ..translation import tr
-from .cells import Cells
-from .frame import Frame
-from .raster import Raster
+from ...compat import gdal_errors
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.graphs.grid import DIRECTION_NAMES, Grid, strips
+from ...core.progress import Progress
+from ...translation import tr
+from ..ground.grid_frame import Frame
+from .cost_values import Cells
+from .raster_reader import Raster
 
 VERSION = "1"
 _BAND_NAMES = [f"step {name}" for name in DIRECTION_NAMES]

@@ -20,10 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
-from ..compat import plain
-from ..core.errors import InputError
-from ..core.progress import Progress
-from ..translation import tr
+from ...compat import plain
+from ...core.errors import InputError
+from ...core.progress import Progress
+from ...translation import tr
 
 
 class Snapshot:

@@ -22,10 +22,10 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ..compat import field, gdal_errors
-from ..core.arrays import Floats
-from ..core.progress import Progress
-from .places import vector_driver
+from ...compat import field, gdal_errors
+from ...core.arrays import Floats
+from ...core.progress import Progress
+from .destinations import vector_driver
 
 SHAPEFILE_TEXT_BYTES = 254
 

@@ -17,8 +17,8 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ..compat import gdal_errors, plain
-from ..core.errors import InputError
+from ...compat import gdal_errors, plain
+from ...core.errors import InputError
 
 
 class Place(NamedTuple):

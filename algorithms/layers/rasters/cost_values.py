@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..compat import plain
-from ..core.arrays import Floats
-from ..core.costs.cost_model import HIGHEST_COST, out_of_range
-from ..core.errors import InputError, abridge
-from ..core.progress import Progress
-from ..translation import tr
-from .raster import Raster
+from ...compat import plain
+from ...core.arrays import Floats
+from ...core.costs.cost_model import HIGHEST_COST, out_of_range
+from ...core.errors import InputError, abridge
+from ...core.progress import Progress
+from ...translation import tr
+from .raster_reader import Raster
 
 _USUAL_NO_DATA = (-1, -99, -999, -9999, -99999, -32767, -32768, -2147483647, -2147483648)
 _MOST_CLASSES_LISTED = 50

@@ -20,14 +20,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.arrays import Floats
-from ..core.costs.cost_model import HIGHEST_COST
-from ..core.costs.lattice_lines import Lines
-from ..core.errors import InputError
-from ..core.progress import Progress
-from ..translation import tr
-from .features import as_cost, as_text, features_with_geometry, field_index, transform_to
-from .frame import Frame
+from ...core.arrays import Floats
+from ...core.costs.cost_model import HIGHEST_COST
+from ...core.costs.lattice_lines import Lines
+from ...core.errors import InputError
+from ...core.progress import Progress
+from ...translation import tr
+from ..ground.grid_frame import Frame
+from .sources import as_cost, as_text, features_with_geometry, field_index, transform_to
 
 _Kind = QgsWkbTypes.GeometryType
 # Straight in one CRS is curved in another, so long segments are cut to this many cells.

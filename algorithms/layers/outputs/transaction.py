@@ -16,12 +16,12 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..compat import plain
-from ..core.progress import Progress
-from ..translation import tr
-from .places import Place, check_output, place_of_output
+from ...compat import plain
+from ...core.progress import Progress
+from ...translation import tr
+from .destinations import Place, check_output, place_of_output
+from .feature_writer import SHAPEFILE_TEXT_BYTES, Table
 from .staging import StagedFile, writing
-from .table import SHAPEFILE_TEXT_BYTES, Table
 
 _HINTS = {
     "sink": QgsProcessingUtils.LayerHint.Vector,

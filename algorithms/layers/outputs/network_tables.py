@@ -11,11 +11,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..compat import fields
-from ..core.graphs.network import Network
-from .placement import LEFT_OUT, Placement
-from .table import Table, carried_fields, line, point
-from .terrain import Terrain
+from ...compat import fields
+from ...core.graphs.network import Network
+from ..rasters.cost_surface import Terrain
+from ..vectors.site_placement import LEFT_OUT, Placement
+from .feature_writer import Table, carried_fields, line, point
 
 _CHUNK = 8192
 

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsRasterRange,
 )
 
-from ..compat import GdalError, gdal_errors
-from ..core.arrays import Floats
-from ..core.errors import InputError
-from .frame import Frame
+from ...compat import GdalError, gdal_errors
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ..ground.grid_frame import Frame
 
 _Bounds = QgsRasterRange.BoundsType
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 
-from ..core.arrays import Bools, Floats, Ints
-from ..core.costs.coarsen import coarse_shape
+from ...core.arrays import Bools, Floats, Ints
+from ...core.costs.coarsen import coarse_shape
 
 # In cells: a point this near the outer edge is on it, whatever a reprojection rounded.
 _ON_EDGE = 1e-6

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError
-from .text import FormatError, marked_encoding, opened
+from .decoding import FormatError, marked_encoding, opened
 
 _MOST_BYTES = 50_000_000
 _SNIFFED_CHARACTERS = 20_000

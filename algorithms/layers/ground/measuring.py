@@ -16,11 +16,11 @@ from qgis.core import (
 )
 from scipy.ndimage import distance_transform_edt
 
-from ..core.arrays import Floats, Ints
-from ..core.costs.step_lengths import StepLengths
-from ..core.errors import InputError
-from ..core.graphs.grid import DIRECTIONS
-from .frame import Frame, describe_extent
+from ...core.arrays import Floats, Ints
+from ...core.costs.step_lengths import StepLengths
+from ...core.errors import InputError
+from ...core.graphs.grid import DIRECTIONS
+from .grid_frame import Frame, describe_extent
 
 _TOLERATED_SCALE_ERROR = 0.01
 # Enough knots to interpolate a whole-world Mercator to about 1 part in 10,000.

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from osgeo import gdal
 
-from ..compat import GdalError, gdal_errors
-from ..core.errors import InputError
-from .places import Place
+from ...compat import GdalError, gdal_errors
+from ...core.errors import InputError
+from .destinations import Place
 
 # Left over from an earlier file, these would be read as part of the new one.
 _STALE_ENDINGS = ("-wal", "-shm", ".aux.xml", ".ovr", ".msk")

@@ -5,7 +5,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsFeatureSource, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
-from gss.algorithms.layers import table as table_module
+from gss.algorithms.layers.outputs import feature_writer as table_module
 from support.tools import Feedback, records, refusal, run, site_layer, write_raster
 
 pytestmark = pytest.mark.usefixtures("provider")

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
-from ..compat import fields
-from ..core.arrays import Floats, Ints
-from ..core.graphs.graph import SparseGraph
-from ..core.graphs.grid import strips
-from ..core.graphs.network import Network
-from ..core.progress import Progress
-from ..core.quality.judge import Judge, Quality
-from ..translation import tr
-from .route_layer import NO_NODE, RouteLayer
-from .table import Table
-from .terrain import Terrain
+from ...compat import fields
+from ...core.arrays import Floats, Ints
+from ...core.graphs.graph import SparseGraph
+from ...core.graphs.grid import strips
+from ...core.graphs.network import Network
+from ...core.progress import Progress
+from ...core.quality.judge import Judge, Quality
+from ...translation import tr
+from ..rasters.cost_surface import Terrain
+from ..vectors.network_reader import NO_NODE, RouteLayer
+from .feature_writer import Table
 
 # More routes than this are a grey smear on a small map.
 MOST_DRAWN = 6000

@@ -12,20 +12,20 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..core.arrays import Bools, Floats, Ints
-from ..core.costs.coarsen import coarsened
-from ..core.costs.cost_model import step_costs
-from ..core.costs.step_lengths import StepLengths
-from ..core.errors import InputError
-from ..core.graphs.grid import Grid
-from ..core.graphs.network import Network
-from ..core.progress import Progress
-from ..translation import tr
-from .cells import Cells
+from ...core.arrays import Bools, Floats, Ints
+from ...core.costs.coarsen import coarsened
+from ...core.costs.cost_model import step_costs
+from ...core.costs.step_lengths import StepLengths
+from ...core.errors import InputError
+from ...core.graphs.grid import Grid
+from ...core.graphs.network import Network
+from ...core.progress import Progress
+from ...translation import tr
+from ..ground.grid_frame import Frame, describe_extent
+from ..ground.measuring import Ground
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
-from .frame import Frame, describe_extent
-from .ground import Ground
-from .raster import Raster
+from .cost_values import Cells
+from .raster_reader import Raster
 
 _SAMPLED_ROWS = 24
 

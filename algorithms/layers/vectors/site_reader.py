@@ -16,12 +16,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..core.arrays import Floats
-from ..core.errors import InputError, abridge
-from ..core.progress import Progress
-from ..translation import tr
-from .features import as_text, features_with_geometry, field_index, transform_to
-from .ground import transformed
+from ...core.arrays import Floats
+from ...core.errors import InputError, abridge
+from ...core.progress import Progress
+from ...translation import tr
+from ..ground.measuring import transformed
+from .sources import as_text, features_with_geometry, field_index, transform_to
 
 # Far above the limit on distinct site cells: it only spares reading a wrong layer to its end.
 _MOST_POINTS = 200_000

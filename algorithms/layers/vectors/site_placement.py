@@ -9,16 +9,16 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsProcessingFeedback, QgsRectangle
 
-from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import InputError, abridge, abridge_groups
-from ..core.graphs.grid import strips
-from ..core.progress import Progress
-from ..core.search.site_costs import SiteCosts
-from ..translation import tr
-from .frame import Frame, describe_extent
-from .limits import MOST_SITES
-from .sites import Sites
-from .terrain import Terrain
+from ...core.arrays import Bools, Floats, Ints
+from ...core.errors import InputError, abridge, abridge_groups
+from ...core.graphs.grid import strips
+from ...core.progress import Progress
+from ...core.search.site_costs import SiteCosts
+from ...translation import tr
+from ..ground.grid_frame import Frame, describe_extent
+from ..limits import MOST_SITES
+from ..rasters.cost_surface import Terrain
+from .site_reader import Sites
 
 LEFT_OUT = -1
 

@@ -1,0 +1,1 @@
+"""Where a grid lies on the map, and lengths on the ground."""

@@ -1,0 +1,1 @@
+"""Results as features and files, written all together or not at all."""

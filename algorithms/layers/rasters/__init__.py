@@ -1,0 +1,1 @@
+"""Rasters and cost grids, read into a grid of steps."""

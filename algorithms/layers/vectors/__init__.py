@@ -1,0 +1,1 @@
+"""Sites, networks and overlays, read from vector layers."""
