@@ -11,7 +11,7 @@ from .algorithms.catalogue import RESOURCES
 from .algorithms.provider import GssProvider
 
 if TYPE_CHECKING:
-    from .ui.menu import Menu
+    from .ui.desktop.menu import Menu
 
 
 class GssPlugin:
@@ -30,7 +30,7 @@ class GssPlugin:
 
     def initGui(self) -> None:
         # Imported late, as qgis_process has no use for widgets.
-        from .ui.menu import Menu
+        from .ui.desktop.menu import Menu
 
         self.initProcessing()
         self._menu = Menu(self._iface)

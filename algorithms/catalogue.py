@@ -16,7 +16,7 @@ class Group(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """`module` is the tool's file in `tools`, and its class is that name in CamelCase."""
+    """`module` is the tool's module in `tools`, and its class is the file's name in CamelCase."""
 
     module: str
     title: str
@@ -30,61 +30,61 @@ def catalogue() -> dict[str, Entry]:
     analysis, simccs = Group("analysis", tr("Analysis")), Group("simccs", "SimCCS")
     return {
         "buildcostgrid": Entry(
-            "build_cost_grid",
+            "costs.build_cost_grid",
             tr("Build Cost Grid"),
             costs,
             tr("cost surface,friction,land cover,barrier,crossing,corridor,right of way,coarsen"),
         ),
         "greedysubsetspanner": Entry(
-            "greedy_subset_spanner",
+            "networks.greedy_subset_spanner",
             tr("Greedy Subset Spanner"),
             spanners,
             tr("least cost path,candidate network,pipeline,route,CO2,CCS,GSS,simplify"),
         ),
         "greedyspanner": Entry(
-            "greedy_spanner",
+            "networks.greedy_spanner",
             tr("Greedy Spanner"),
             spanners,
             tr("least cost path,network,grid,thin,simplify,graph"),
         ),
         "delaunayspanner": Entry(
-            "delaunay_spanner",
+            "networks.delaunay_spanner",
             tr("Delaunay Spanner"),
             spanners,
             tr("least cost path,candidate network,pipeline,triangulation,neighbours"),
         ),
         "connectsites": Entry(
-            "connect_sites",
+            "plans.connect_sites",
             tr("Connect Sites"),
             analysis,
             tr("Steiner tree,minimum spanning tree,scenario,what if,pipeline,optimal"),
         ),
         "comparespanners": Entry(
-            "compare_spanners",
+            "reports.compare_spanners",
             tr("Compare Spanners"),
             analysis,
             tr("report,stretch,choose k,trade-off,evaluate,chart"),
         ),
         "importsimccsgrid": Entry(
-            "import_simccs_grid",
+            "simccs.import_simccs_grid",
             tr("Import SimCCS Cost Network"),
             simccs,
             tr("SimCCS,CostMAP,construction costs,right of way,import"),
         ),
         "importsimccssites": Entry(
-            "import_simccs_sites",
+            "simccs.import_simccs_sites",
             tr("Import SimCCS Sites"),
             simccs,
             tr("SimCCS,sources,sinks,capture,storage,import"),
         ),
         "exportsimccsgrid": Entry(
-            "export_simccs_grid",
+            "simccs.export_simccs_grid",
             tr("Export SimCCS Cost Network"),
             simccs,
             tr("SimCCS,construction costs,export"),
         ),
         "exportsimccsnetwork": Entry(
-            "export_simccs_network",
+            "simccs.export_simccs_network",
             tr("Export SimCCS Candidate Network"),
             simccs,
             tr("SimCCS,candidate network,optimiser,export"),

@@ -14,7 +14,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .catalogue import RESOURCES, Entry, catalogue, icon_path
 from .dependencies import missing_packages_advice
-from .tools.unavailable import UnavailableTool
+from .tools.framework.unavailable import UnavailableTool
 from .translation import tr
 
 
@@ -58,4 +58,4 @@ class GssProvider(QgsProcessingProvider):
 
 def _load(entry: Entry) -> QgsProcessingAlgorithm:
     module = import_module(f".tools.{entry.module}", __package__)
-    return getattr(module, entry.module.title().replace("_", ""))()
+    return getattr(module, entry.module.split(".")[-1].title().replace("_", ""))()

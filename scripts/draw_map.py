@@ -13,12 +13,13 @@ WIDTH = 1200
 
 
 def draw(network: str, picture: str) -> None:
-    from gss.ui import sample, styles
+    from gss.ui.desktop import sample
+    from gss.ui.styles import vector_styles
 
     costs, _ = sample.load_sample(QgsProject.instance())
     routes, nodes = (QgsVectorLayer(f"{network}|layername={name}") for name in ("routes", "nodes"))
-    styles.style_routes(routes)
-    styles.style_nodes(nodes)
+    vector_styles.style_routes(routes)
+    vector_styles.style_nodes(nodes)
     settings = QgsMapSettings()
     settings.setLayers([nodes, routes, costs])
     settings.setDestinationCrs(costs.crs())

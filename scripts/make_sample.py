@@ -161,7 +161,7 @@ def land_cover_style() -> str:
 
 def main(folder: Path) -> None:
     headless.import_plugin()
-    from gss.ui.raster_style import cost_style
+    from gss.ui.styles.raster_style import cost_style
 
     cover, costs, rivers, towns = landscape()
     write_raster(folder / "cost.tif", costs, np.nan)

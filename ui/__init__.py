@@ -1,1 +1,1 @@
-"""What users see on the map: styles, the route inspector and the report."""
+"""What users see: `styles` and `report` serve the tools, and `desktop` stands above them."""

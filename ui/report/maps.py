@@ -12,7 +12,7 @@ from ...algorithms.core.arrays import Floats
 from ...algorithms.layers.rasters.cost_surface import Terrain
 from ...algorithms.layers.vectors.site_placement import Placement
 from ...algorithms.translation import tr
-from .. import palette
+from ..styles import palette
 
 _WIDTH = 400
 

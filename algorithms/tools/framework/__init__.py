@@ -1,0 +1,1 @@
+"""What the tools share: their bases, common parameters and outputs. No tool is here."""

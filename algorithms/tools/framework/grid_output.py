@@ -1,0 +1,33 @@
+"""The outputs of the tools that make a cost grid."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterRasterDestination
+
+from ....ui.styles.raster_style import cost_grid_style, may_replace
+from ...core import Grid, Progress
+from ...layers.ground.grid_frame import Frame
+from ...layers.rasters.cost_grid_file import write_cost_grid
+from ...translation import tr
+from .tool import Job, Tool
+
+
+def declare_grid_output(tool: Tool) -> None:
+    tool.add(
+        QgsProcessingParameterRasterDestination("OUTPUT", tr("Cost grid")),
+        tr("A GeoTIFF with one band for each direction of step."),
+    )
+    tool.addOutput(QgsProcessingOutputNumber("VERTEX_COUNT", tr("Number of open cells")))
+    tool.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", tr("Number of steps")))
+
+
+def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress: Progress) -> None:
+    with job.outputs.file("OUTPUT") as path:
+        write_cost_grid(path, grid, frame, progress)
+        style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
+        if may_replace(style):
+            path.with_suffix(".qml").write_text(cost_grid_style(grid.costs), encoding="utf-8")
+    name = tr("Cost grid of {source}", source=source)
+    job.present("OUTPUT", name, lambda layer: layer.loadNamedStyle(str(style)))

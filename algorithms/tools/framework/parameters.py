@@ -1,0 +1,124 @@
+"""Parameters that several tools share, and short ways to declare the usual kinds."""
+
+from __future__ import annotations
+
+import sys
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ...translation import tr
+from .tool import Tool
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+
+_LARGEST_INTEGER = 2**31 - 1
+
+
+def real(
+    name: str, label: str, default: float, least: float = 0, most: float = sys.float_info.max
+) -> QgsProcessingParameterNumber:
+    kind = QgsProcessingParameterNumber.Type.Double
+    return QgsProcessingParameterNumber(name, label, kind, default, minValue=least, maxValue=most)
+
+
+def whole(
+    name: str, label: str, default: int | None, least: int = 0, most: int = _LARGEST_INTEGER
+) -> QgsProcessingParameterNumber:
+    """Optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
+
+
+def optional_sink(
+    name: str, label: str, kind: object, *, by_default: bool = False
+) -> QgsProcessingParameterFeatureSink:
+    return QgsProcessingParameterFeatureSink(
+        name, label, kind, optional=True, createByDefault=by_default
+    )
+
+
+def declare_raster(tool: Tool, label: str, help_text: str) -> None:
+    tool.add(QgsProcessingParameterRasterLayer("INPUT", label), help_text)
+    tool.add(
+        # QGIS 3.22 applies a band's default only if the band is optional.
+        QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
+        tr("The band that holds the costs. A cost grid uses all its bands."),
+        advanced=True,
+    )
+
+
+def declare_costs(tool: Tool) -> None:
+    declare_raster(
+        tool,
+        tr("Cost raster or cost grid"),
+        tr(
+            "What it costs to build one kilometre in each cell, or a grid from Build Cost Grid. "
+            "NoData cells cannot be crossed."
+        ),
+    )
+
+
+def declare_sites(tool: Tool, *, optional: bool = False) -> None:
+    tool.add(
+        QgsProcessingParameterFeatureSource("SITES", tr("Sites"), [POINTS], optional=optional),
+        tr("The places that may be connected, in any CRS. Sites in one cell share a node."),
+    )
+    declare_id_field(tool)
+    tool.add(
+        QgsProcessingParameterField("ROLE_FIELD", tr("Role field"), None, "SITES", optional=True),
+        tr("Says whether a site is 'capture' or 'storage'. It sets the symbols, not the routes."),
+    )
+    tool.add(
+        real("SNAP_DISTANCE", tr("Snap distance (metres)"), 0),
+        tr("A site on a blocked cell or outside the raster moves to an open cell this near."),
+        advanced=True,
+    )
+    options = [tr("Stop with an error"), tr("Warn, leave them out, and span each island apart")]
+    tool.add(
+        QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, defaultValue=0),
+        tr("What to do about sites with no open cell, and groups of sites that no path joins."),
+        advanced=True,
+    )
+
+
+def declare_id_field(tool: Tool) -> None:
+    tool.add(
+        QgsProcessingParameterField("ID_FIELD", tr("Label field"), None, "SITES", optional=True),
+        tr("Names each site in the results and in messages. Without it, feature ids are used."),
+    )
+
+
+def declare_network(tool: Tool) -> None:
+    tool.add(
+        QgsProcessingParameterFeatureSource("INPUT", tr("Network"), [LINES]),
+        tr("The routes of a spanner, as they came or with some deleted."),
+    )
+
+
+def declare_k(tool: Tool) -> None:
+    k = real("K", tr("Stretch k"), 1.5, least=1)
+    k.setMetadata({"widget_wrapper": {"decimals": 3}})
+    tool.add(
+        k,
+        tr(
+            "How much dearer than its cheapest path a connection may be. With k = 1.5, two places "
+            "whose cheapest path costs 100 are joined for at most 150. A larger k gives fewer "
+            "routes."
+        ),
+    )
+
+
+def declare_seed(tool: Tool, help_text: str) -> None:
+    tool.add(whole("SEED", tr("Random seed"), 0), help_text, advanced=True)

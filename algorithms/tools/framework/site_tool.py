@@ -1,0 +1,93 @@
+"""The base of tools that start from a cost raster and sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import QgsProcessingContext
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.progress import Progress
+from ...core.search.site_costs import SiteCosts
+from ...layers import limits
+from ...layers.rasters.cost_surface import Terrain, TerrainSource, common_crs
+from ...layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
+from ...layers.vectors.site_reader import read_sites
+from ...translation import tr
+from .tool import Job, Parameters, Tool
+
+
+@dataclass(frozen=True)
+class Study:
+    """Sites placed on a terrain. `placement` and `table` are None without sites."""
+
+    terrain: Terrain
+    placement: Placement | None
+    table: SiteCosts | None
+
+    def with_sites(self) -> tuple[Placement, SiteCosts]:
+        if self.placement is None or self.table is None:
+            raise InputError("This tool needs sites. Choose a layer of points.")
+        return self.placement, self.table
+
+    def site_points(self) -> Floats:
+        """Where the table's sites lie on the ground, for triangulating."""
+        centres = self.terrain.frame.centres(self.with_sites()[1].sites)
+        return self.terrain.ground.true_to_shape(centres)
+
+
+class SiteTool(Tool):
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        self._raster = self.gather_raster(parameters, "INPUT", context)
+        self._sites = self.gather_optional_source(parameters, "SITES", context)
+
+    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+        """The memory needed beyond one search. Also the place to refuse a job early."""
+        return 0
+
+    def load(self, job: Job, progress: Progress) -> Study:
+        parameters, context, feedback = job.parameters, job.context, job.feedback
+        layers = [(self._raster.name, self._raster.frame.crs)]
+        if self._sites is not None:
+            layers.append((self._sites.sourceName(), self._sites.sourceCrs()))
+        crs = common_crs(layers, feedback)
+        source = TerrainSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
+
+        sites = None
+        if self._sites is not None:
+            sites = read_sites(
+                self._sites,
+                crs,
+                context.transformContext(),
+                feedback,
+                progress.quiet(),
+                id_field=self.parameterAsString(parameters, "ID_FIELD", context),
+                role_field=self.parameterAsString(parameters, "ROLE_FIELD", context),
+            )
+        site_count = count_site_cells(sites, source.frame) if sites else 0
+        cells = source.frame.cell_count
+        needed = limits.grid_bytes(cells, source.neighbours, site_count)
+        limits.check_memory(cells, needed)
+        needed += self.extra_bytes(job, source, site_count)
+        limits.check_memory(cells, needed)
+        feedback.pushInfo(
+            tr(
+                "{cells:,} cells; about {megabytes:,.0f} MB of memory.",
+                cells=cells,
+                megabytes=needed / 1e6,
+            )
+        )
+
+        terrain = source.load(context.transformContext(), progress.stage("Reading costs", 0, 0.25))
+        terrain.warn_if_global(feedback)
+        if sites is None:
+            return Study(terrain, None, None)
+        placing = progress.stage("Placing sites", 0.25, 1)
+        lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
+        snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)
+        placement = place_sites(
+            sites, terrain, feedback, placing.quiet(), snap_metres=snap, leave_out=lenient
+        )
+        table = connect(placement, terrain, feedback, placing, allow_islands=lenient)
+        return Study(terrain, placement, table)

@@ -1,0 +1,219 @@
+"""What every tool does the same way: errors, progress and outputs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+)
+
+from ....ui.styles.presenting import Style, present
+from ...compat import plain
+from ...core.errors import Cancelled
+from ...core.progress import Progress
+from ...failures import explain
+from ...layers.outputs.destinations import Place, place_of_layer
+from ...layers.outputs.transaction import Outputs
+from ...layers.rasters.raster_reader import Raster, open_raster
+from ...layers.vectors.sources import unread_rows
+from ...translation import tr
+from .toolbox_entry import ListedTool
+
+Parameters = dict[str, Any]
+
+
+def is_set(parameters: Parameters, name: str) -> bool:
+    value = plain(parameters.get(name))
+    return value is not None and not (isinstance(value, str) and not value)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a tool."""
+
+    parameters: Parameters
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    progress: Progress
+    outputs: Outputs
+
+    def present(self, output: str, name: str, style: Style | None = None, costs: str = "") -> None:
+        """Name and style an output, if it is going to be loaded on the map."""
+        if output in self.outputs.results:
+            description = self.outputs.describe(output)
+            present(self.context, self.outputs.results[output], description, name, style, costs)
+
+
+class Tool(ListedTool):
+    """Subclasses `declare` parameters, `gather` layers on the main thread, and `compute` off it."""
+
+    def declare(self) -> None:
+        raise NotImplementedError
+
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        """Take what is needed from layers, which only the main thread may touch."""
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        """Do the work, write through `job.outputs`, and return the other results."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Tool:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        self.declare()
+
+    def add(
+        self, parameter: QgsProcessingParameterDefinition, help_text: str, *, advanced: bool = False
+    ) -> None:
+        parameter.setHelp(help_text)
+        if advanced:
+            parameter.setFlags(
+                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            )
+        self.addParameter(parameter)
+
+    def checkParameterValues(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        fault = self._number_fault(parameters)
+        return (False, fault) if fault else super().checkParameterValues(parameters, context)
+
+    def _number_fault(self, parameters: Parameters) -> str:
+        """QGIS's own message names neither the value nor the range, and lets NaN through."""
+        for definition in self.parameterDefinitions():
+            value = plain(parameters.get(definition.name()))
+            if not isinstance(definition, QgsProcessingParameterNumber) or value == "":
+                continue
+            if not isinstance(value, (int, float, str)):
+                continue
+            try:
+                number = float(value)
+            except ValueError:
+                number = math.nan
+            whole = definition.dataType() == QgsProcessingParameterNumber.Type.Integer
+            low, high = definition.minimum(), definition.maximum()
+            if not low <= number <= high or (whole and not number.is_integer()):
+                return tr(
+                    "{parameter} ({name}) is {value}, but must be {kind} {limits}.",
+                    parameter=definition.description(),
+                    name=definition.name(),
+                    value=value,
+                    kind=tr("a whole number") if whole else tr("a finite number"),
+                    limits=tr("of {low:g} or more", low=low)
+                    if high > 1e308
+                    else tr("from {low:g} to {high:,.10g}", low=low, high=high),
+                )
+        return ""
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # Raised here, an error would reach scripts only as "There were errors".
+        self._failure = self._number_fault(parameters)
+        self._inputs: list[Place] = []
+        self._warnings: list[str] = []
+        try:
+            if not self._failure:
+                self.gather(parameters, context)
+        except Exception as error:
+            self._failure = explain(error)
+        return True
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        failure = self._failure
+        if not failure:
+            try:
+                return self._process(parameters, context, feedback)
+            except Cancelled:
+                return {}
+            except Exception as error:
+                failure = explain(error)
+        raise QgsProcessingException(failure)
+
+    def _process(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        def report(fraction: float) -> None:
+            if 100 * fraction >= feedback.progress() + 0.2:
+                feedback.setProgress(100 * fraction)
+
+        progress = Progress(
+            report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
+        )
+        for warning in self._warnings:
+            feedback.pushWarning(warning)
+        with Outputs(self, parameters, context, feedback) as outputs:
+            outputs.check(self._inputs)
+            results = self.compute(Job(parameters, context, feedback, progress, outputs))
+            progress.quiet().advance(0)
+        feedback.setProgress(100)
+        return {**outputs.results, **results}
+
+    def gather_raster(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> Raster:
+        layer = self.parameterAsRasterLayer(parameters, name, context)
+        if layer is None or not layer.isValid():
+            raise QgsProcessingException(self.invalidRasterError(parameters, name))
+        self.protect_layer(layer)
+        raster = open_raster(layer)
+        self._inputs += map(Place, raster.files)
+        return raster
+
+    def gather_source(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> QgsProcessingFeatureSource:
+        value = parameters.get(name)
+        source = self.parameterAsSource(parameters, name, context)
+        if source is None:
+            raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        layer = self.parameterAsVectorLayer({name: value}, name, context)
+        if layer is not None:
+            self.protect_layer(layer)
+            if count := unread_rows(layer):
+                self._warnings.append(
+                    tr(
+                        "Rows of '{layer}' skipped for unreadable coordinates: {count:,}. Check "
+                        "their numbers and the layer's decimal separator.",
+                        count=count,
+                        layer=layer.name(),
+                    )
+                )
+        return source
+
+    def gather_optional_source(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> QgsProcessingFeatureSource | None:
+        return self.gather_source(parameters, name, context) if is_set(parameters, name) else None
+
+    def gather_file(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path:
+        path = Path(self.parameterAsFile(parameters, name, context))
+        self._inputs.append(Place(path))
+        return path
+
+    def gather_optional_file(
+        self, parameters: Parameters, name: str, context: QgsProcessingContext
+    ) -> Path | None:
+        return self.gather_file(parameters, name, context) if is_set(parameters, name) else None
+
+    def protect_layer(self, layer: QgsMapLayer) -> None:
+        """Refuse any output that would overwrite this layer."""
+        place = place_of_layer(layer)
+        if place is not None:
+            self._inputs.append(place)

@@ -1,0 +1,27 @@
+"""The Delaunay Spanner tool."""
+
+from __future__ import annotations
+
+from ...core import Network, Progress, delaunay_spanner
+from ...translation import tr
+from ..framework.site_tool import Study
+from ..framework.spanner_tool import SpannerTool
+from ..framework.tool import Job
+
+
+class DelaunaySpanner(SpannerTool):
+    ID = "delaunayspanner"
+    STAGES = (0.15, 0.98)
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Joins each site to its natural neighbours by their cheapest paths. Neighbours are "
+            "the sides of the sites' Delaunay triangulation on the ground.\n\n"
+            "This is the kind of network that SimCCS builds. It is quick and usually cheap, but "
+            "promises nothing about sites that are not neighbours, and has about twice the routes "
+            "of the Greedy Subset Spanner."
+        )
+
+    def span(self, job: Job, study: Study, progress: Progress) -> Network:
+        table, points = study.with_sites()[1], study.site_points()
+        return delaunay_spanner(table.graph, table, points=points, progress=progress)

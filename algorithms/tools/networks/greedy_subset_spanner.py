@@ -1,0 +1,93 @@
+"""The Greedy Subset Spanner tool."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+)
+
+from ...core import Method, Network, Progress, greedy_subset_spanner
+from ...core.spanners.arguments import routes_most_pairs
+from ...core.spanners.fewest_routes import ROUNDS_PER_SITE
+from ...layers import limits
+from ...layers.rasters.cost_surface import TerrainSource
+from ...translation import tr
+from ..framework.parameters import declare_k, declare_seed, whole
+from ..framework.site_tool import Study
+from ..framework.spanner_tool import SpannerTool
+from ..framework.tool import Job, is_set
+
+
+class GreedySubsetSpanner(SpannerTool):
+    ID = "greedysubsetspanner"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes a small network of candidate routes when you do not yet know which sites will "
+            "be built.\n\n"
+            "Every two sites are joined for at most k times the cost of their cheapest path. With "
+            "k = 1.5, if the cheapest pipeline from a plant to a reservoir costs 100, the network "
+            "holds one that costs at most 150. Whichever sites you build later, the network joins "
+            "them for at most 2k times their cheapest tree, and usually for a few percent more.\n\n"
+            "A larger k gives fewer routes. Compare Spanners shows what each k costs on your data."
+        )
+
+    def declare_options(self) -> None:
+        declare_k(self)
+        methods = [tr("Skip pairs already within k"), tr("Route every pair"), tr("Fewest routes")]
+        self.add(
+            QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
+            tr(
+                "All three keep the guarantee. Skipping is fastest. Routing every pair gives more "
+                "routes and slightly cheaper trees. Fewest routes takes longer to find a smaller "
+                "network."
+            ),
+        )
+        self.add(
+            QgsProcessingParameterBoolean("PRE_PRUNE", tr("Pre-prune the grid"), False),
+            tr(
+                "Routes inside the grid's Greedy Spanner, as the paper's bound on size requires. "
+                "It is slower and needs more memory; the guarantee is the same."
+            ),
+            advanced=True,
+        )
+        self.add(
+            whole("EFFORT", tr("Effort (rounds)"), None),
+            tr(
+                "How many times Fewest routes tries to rebuild a part of the network. If not set, "
+                "{rounds} for each site.",
+                rounds=ROUNDS_PER_SITE,
+            ),
+            advanced=True,
+        )
+        declare_seed(self, tr("Fewest routes gives the same network again for the same seed."))
+        self.addOutput(QgsProcessingOutputNumber("MAX_STRETCH", tr("Worst stretch of any pair")))
+
+    def _method(self, job: Job) -> Method:
+        return Method(self.parameterAsEnum(job.parameters, "METHOD", job.context))
+
+    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+        cells, extra = source.frame.cell_count, 0
+        if routes_most_pairs(
+            self._method(job), self.parameterAsDouble(job.parameters, "K", job.context)
+        ):
+            extra += limits.kept_search_bytes(cells, site_count)
+        if self.parameterAsBoolean(job.parameters, "PRE_PRUNE", job.context):
+            extra += limits.greedy_bytes(source.estimate_open_cells(), source.neighbours)
+        return extra
+
+    def span(self, job: Job, study: Study, progress: Progress) -> Network:
+        parameters, context = job.parameters, job.context
+        has_effort = is_set(parameters, "EFFORT")
+        return greedy_subset_spanner(
+            study.terrain.grid,
+            study.with_sites()[1],
+            self.parameterAsDouble(parameters, "K", context),
+            method=self._method(job),
+            pre_prune=self.parameterAsBoolean(parameters, "PRE_PRUNE", context),
+            effort=self.parameterAsInt(parameters, "EFFORT", context) if has_effort else None,
+            seed=self.parameterAsInt(parameters, "SEED", context),
+            progress=progress,
+        )

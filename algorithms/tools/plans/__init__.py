@@ -1,0 +1,1 @@
+"""Tools that choose what to build on a network."""

@@ -1,0 +1,1 @@
+"""Tools that exchange files with SimCCS."""

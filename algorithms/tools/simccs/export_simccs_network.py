@@ -1,0 +1,183 @@
+"""The Export SimCCS Candidate Network tool."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProcessingContext,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+)
+
+from ...core import InputError
+from ...core.arrays import Ints, run_starts
+from ...core.errors import abridge
+from ...layers.ground.measuring import transformed
+from ...layers.vectors.network_reader import RouteLayer, read_routes
+from ...layers.vectors.site_reader import Sites, label_field, read_sites
+from ...layers.vectors.sources import as_cost
+from ...simccs.candidate_network import (
+    cut_at,
+    route_cost,
+    with_distinct_ends,
+    write_candidate_network,
+)
+from ...simccs.cost_reader import CostNetwork
+from ...simccs.header import SAME_PLACE, Header
+from ...translation import tr
+from ..framework.parameters import POINTS, declare_network
+from ..framework.simccs_files import declare_cost_files, frame_of, lon_lat, read_costs
+from ..framework.tool import Job, Parameters, Tool
+
+
+class ExportSimccsNetwork(Tool):
+    ID = "exportsimccsnetwork"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Writes a spanner as 'CandidateNetwork.txt', for SimCCS to optimise over in place of "
+            "its own Delaunay network.\n\n"
+            "The network must have been made on the dataset's grid. Its costs are taken from the "
+            "dataset's files. Save the result in the scenario's Network/CandidateNetwork folder."
+        )
+
+    def declare(self) -> None:
+        declare_network(self)
+        declare_cost_files(self, "CONSTRUCTION")
+        self.add(
+            QgsProcessingParameterFeatureSource(
+                "SITES", tr("Sites to check"), [POINTS], optional=True
+            ),
+            tr(
+                "The scenario's sites. You are warned of any that SimCCS would not find on the "
+                "network."
+            ),
+        )
+        self.add(
+            QgsProcessingParameterFileDestination(
+                "OUTPUT", tr("Candidate network"), tr("Text files (*.txt)")
+            ),
+            tr("One line for each route, with its two costs and all its cells."),
+        )
+        self.addOutput(QgsProcessingOutputNumber("ROUTE_COUNT", tr("Number of routes written")))
+
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        self._network = self.gather_source(parameters, "INPUT", context)
+        self._sites = self.gather_optional_source(parameters, "SITES", context)
+        self._construction = self.gather_file(parameters, "CONSTRUCTION", context)
+        self._right_of_way = self.gather_optional_file(parameters, "RIGHT_OF_WAY", context)
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        progress, context = job.progress, job.context.transformContext()
+        layer = read_routes(self._network, context, job.feedback, progress.quiet())
+        building = read_costs(
+            job, self._construction, progress.stage("Reading construction costs", 0, 0.5)
+        )
+        header = building.header
+        routes = _on_grid(job, layer, header)
+        _check_steps(layer, routes, building, self._construction)
+        rights = None
+        if self._right_of_way:
+            rights = read_costs(
+                job,
+                self._right_of_way,
+                progress.stage("Reading right-of-way costs", 0.5, 0.95),
+                header,
+            )
+            _check_steps(layer, routes, rights, self._right_of_way)
+        if self._sites is not None:
+            crs = _degrees_of(self._sites.sourceCrs())
+            sites = read_sites(
+                self._sites,
+                crs,
+                context,
+                job.feedback,
+                progress.quiet(),
+                id_field=label_field(self._sites),
+            )
+            routes = _reach_sites(job, routes, sites, header)
+
+        routes = with_distinct_ends(routes)
+        construction = [route_cost(route, building.costs) for route in routes]
+        right_of_way = [route_cost(route, rights.costs) if rights else 0.0 for route in routes]
+        total = sum(construction) + sum(right_of_way)
+        if not math.isclose(total, layer.cost.sum(), rel_tol=1e-4):
+            job.feedback.pushWarning(
+                tr(
+                    "The routes cost {own:,.6g} in the layer and {total:,.6g} by these files, so "
+                    "the network was made on other costs. The files' costs are written.",
+                    own=layer.cost.sum(),
+                    total=total,
+                )
+            )
+        with job.outputs.file("OUTPUT") as path:
+            write_candidate_network(path, routes, construction, right_of_way)
+        return {"ROUTE_COUNT": len(routes)}
+
+
+def _degrees_of(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """SimCCS knows no datums, so any longitude and latitude are taken as they are."""
+    return crs if crs.isGeographic() else lon_lat()
+
+
+def _on_grid(job: Job, layer: RouteLayer, header: Header) -> list[Ints]:
+    frame = frame_of(header)
+    transform = QgsCoordinateTransform(
+        layer.crs, _degrees_of(layer.crs), job.context.transformContext()
+    )
+    routes = []
+    for route, points in enumerate(layer.points):
+        job.progress.quiet().advance(0)
+        places = frame.wrap(transformed(points, transform))
+        vertices, _ = frame.locate(places)
+        astray = ~(
+            np.abs(places - frame.centres(vertices)).max(axis=1) <= SAME_PLACE * header.cell_size
+        )
+        if astray.any():
+            raise InputError(
+                "'{layer}' does not lie on this SimCCS grid: route {route} has a point at {x:.6f}, "
+                "{y:.6f}, which is no cell centre. Make the network on the imported cost network.",
+                layer=layer.name,
+                route=layer.route_name(route),
+                x=places[astray][0, 0],
+                y=places[astray][0, 1],
+            )
+        routes.append(vertices[run_starts(vertices)])
+    return routes
+
+
+def _check_steps(layer: RouteLayer, routes: list[Ints], network: CostNetwork, path: Path) -> None:
+    for index, route in enumerate(routes):
+        if route_cost(route, network.costs) == math.inf:
+            raise InputError(
+                "Route {route} of '{layer}' takes a step that '{file}' does not have. Make the "
+                "network on the grid imported from these files, with eight neighbours.",
+                route=layer.route_name(index),
+                layer=layer.name,
+                file=path,
+            )
+
+
+def _reach_sites(job: Job, routes: list[Ints], sites: Sites, header: Header) -> list[Ints]:
+    """Make a vertex of each site's SimCCS cell that a route passes, and warn of the other sites."""
+    vertices = header.vertices_at(sites.points)
+    lost = ~np.isin(vertices, np.concatenate(routes))
+    moved = sites.fields.lookupField("moved_m")
+    if moved >= 0:
+        lost |= np.array([bool(as_cost(values[moved])) for values in sites.attributes], bool)
+    if lost.any():
+        job.feedback.pushWarning(
+            tr(
+                "SimCCS will not find these sites on the network, as they were snapped or left "
+                "out: {sites}. In its tables, give them the coordinates of the placed sites.",
+                sites=abridge([sites.labels[index] for index in np.flatnonzero(lost)], 50),
+            )
+        )
+    return cut_at(routes, set(vertices.tolist()))

@@ -1,0 +1,69 @@
+"""The cheapest possible path between two nodes, on a cost raster."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProject,
+    QgsRasterLayer,
+)
+
+from ....algorithms.core import InputError, Progress
+from ....algorithms.core.arrays import Floats
+from ....algorithms.core.search.cheapest_path import cheapest_path
+from ....algorithms.layers import limits
+from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.layers.rasters.cost_surface import Terrain, TerrainSource
+from ....algorithms.layers.rasters.raster_reader import open_raster
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """The terrain comes along so that the next pair need not load it again."""
+
+    terrain: Terrain
+    points: Floats
+    cost: float
+    length_km: float
+
+
+def cheapest_job(
+    layer: QgsRasterLayer, loaded: Terrain | None, ends: Floats, crs: QgsCoordinateReferenceSystem
+) -> Callable[[Progress], Cheapest]:
+    """Take what is needed from the layer now, and return the work for another thread."""
+    context, name = QgsProject.instance().transformContext(), layer.name()
+    if loaded is None:
+        bands = layer.renderer().usesBands() if layer.renderer() else []
+        source = TerrainSource(
+            open_raster(layer), min(bands, default=1), layer.crs() if layer.crs().isValid() else crs
+        )
+        limits.check_memory(
+            source.frame.cell_count, limits.grid_bytes(source.frame.cell_count, source.neighbours)
+        )
+
+    def work(progress: Progress) -> Cheapest:
+        terrain = loaded or source.load(context, progress.part(0, 0.3))
+        grid, frame = terrain.grid, terrain.frame
+        places = frame.wrap(transformed(ends, QgsCoordinateTransform(crs, frame.crs, context)))
+        vertices, within = frame.locate(places)
+        with closing(grid.search(int(vertices.min()))) as search:
+            if within.all():
+                search.reach(vertices, progress.part(0.3, 1, grid.sweep_size))
+            cost = float(search.costs_at(vertices).max()) if within.all() else math.inf
+            if cost == math.inf:
+                raise InputError(
+                    "'{layer}' has no path between these sites. Choose the raster that the network "
+                    "was made on.",
+                    layer=name,
+                )
+            path = cheapest_path(grid, search, int(vertices.max()))
+        km = terrain.lengths.of_steps(path.steps, grid.costs.shape).sum()
+        return Cheapest(terrain, frame.centres(path.vertices), cost, float(km))
+
+    return work

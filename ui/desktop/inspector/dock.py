@@ -1,0 +1,293 @@
+"""The Route Inspector: follows the chosen layers, and answers clicks on the map."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsMapLayer,
+    QgsMemoryProviderUtils,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer
+from qgis.PyQt.QtWidgets import QScrollArea, QWidget
+
+from ....algorithms.core import InputError
+from ....algorithms.failures import explain
+from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.layers.rasters.cost_surface import Terrain
+from ....algorithms.layers.vectors.network_reader import RouteLayer, read_routes
+from ....algorithms.layers.vectors.sources import Snapshot
+from ....algorithms.translation import tr
+from ...styles import palette
+from ...styles.presenting import COSTS_PROPERTY
+from ...styles.stacking import restack
+from ...styles.vector_styles import style_tree
+from .background import Background
+from .cheapest import Cheapest, cheapest_job
+from .highlights import Highlights
+from .links import Links
+from .panel import Panel, say
+from .picker import Picker
+from .scenario import Scenario
+
+_EDITS = (
+    "dataChanged",
+    "layerModified",
+    "afterRollBack",
+    "afterCommitChanges",
+    "crsChanged",
+    "subsetStringChanged",
+)
+_SETTLE_MILLISECONDS = 150
+
+
+class RouteInspector(QgsDockWidget):
+    def __init__(self, canvas: QgsMapCanvas, parent: QWidget | None = None) -> None:
+        super().__init__(tr("Route Inspector"), parent)
+        self.setObjectName("GssRouteInspector")
+        self.panel = Panel()
+        scroll = QScrollArea()
+        scroll.setWidgetResizable(True)
+        scroll.setWidget(self.panel)
+        scroll.setMinimumWidth(self.panel.minimumSizeHint().width() + 24)
+        self.setWidget(scroll)
+
+        self.scenario: Scenario | None = None
+        self._canvas, self._picker, self._highlights = canvas, Picker(canvas), Highlights(canvas)
+        self._terrain: Terrain | None = None
+        # Qt announces a closing before the widget counts as hidden.
+        self._is_open = False
+        self._before_edit: Scenario | None = None
+        self._reader = Background(self._show_network, lambda text: say(self.panel.status, text))
+        self._searcher = Background(
+            self._show_cheapest, lambda text: say(self.panel.cheapest, text)
+        )
+        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
+        self._settle.timeout.connect(self._read)
+        self._links, self._network_links, self._costs_links = Links(), Links(), Links()
+
+        panel, project = self.panel, QgsProject.instance()
+        for sender, signal, slot in (
+            (panel.network, "layerChanged", self._choose_network),
+            (panel.costs, "layerChanged", self._choose_costs),
+            (panel.pick, "clicked", lambda on: self._set_mode(pick=on)),
+            (panel.switch, "clicked", lambda on: self._set_mode(switch=on)),
+            (panel.clear, "clicked", self._clear),
+            (panel.keep, "clicked", self._keep),
+            (self._picker, "clicked", self._click),
+            (self._picker, "boxed", self._box),
+            (self._picker, "deactivated", self._show_mode),
+            (self, "openedStateChanged", self._open),
+            (canvas, "selectionChanged", self._follow_selection),
+            (canvas, "destinationCrsChanged", self._refresh),
+            (project, "layersAdded", self._list_networks),
+        ):
+            self._links.add(sender, signal, slot)
+        self._list_networks()
+        self._choose_network()
+
+    @property
+    def busy(self) -> bool:
+        return self._settle.isActive() or self._reader.busy or self._searcher.busy
+
+    def shut_down(self) -> None:
+        """Leave nothing on the canvas, in the task manager or connected to a signal."""
+        for links in (self._links, self._network_links, self._costs_links):
+            links.cut()
+        self._settle.stop()
+        self._reader.cancel(wait=True)
+        self._searcher.cancel(wait=True)
+        self._highlights.clear()
+        if not sip.isdeleted(self._picker):
+            self._canvas.unsetMapTool(self._picker)
+            self._picker.deleteLater()
+        self.scenario = self._terrain = None
+
+    def _open(self, is_open: bool) -> None:
+        self._is_open = is_open
+        self._set_mode(pick=is_open)
+        if not is_open:
+            self._terrain = None
+        self._refresh()
+
+    def _set_mode(self, *, pick: bool = False, switch: bool = False) -> None:
+        if (pick or switch) and self._canvas.mapTool() is not self._picker:
+            self._canvas.setMapTool(self._picker)
+        elif not (pick or switch):
+            self._canvas.unsetMapTool(self._picker)
+        self._show_mode(pick=pick, switch=switch)
+
+    def _show_mode(self, *, pick: bool = False, switch: bool = False) -> None:
+        self.panel.pick.setChecked(pick)
+        self.panel.switch.setChecked(switch)
+
+    def _list_networks(self, *added: Any) -> None:
+        layers = QgsProject.instance().mapLayers().values()
+        combo, chosen = self.panel.network, self.panel.network.currentLayer()
+        combo.setExceptedLayerList([layer for layer in layers if not _is_network(layer)])
+        if chosen is not None and _is_network(chosen):
+            combo.setLayer(chosen)
+
+    def _choose_network(self, *changed: Any) -> None:
+        layer = self.panel.network.currentLayer()
+        self._network_links.cut()
+        self.scenario = self._before_edit = None
+        if layer is not None:
+            for signal in _EDITS:
+                self._network_links.add(layer, signal, self._reread)
+            for raster in QgsProject.instance().mapLayers().values():
+                if raster.source() == layer.customProperty(COSTS_PROPERTY):
+                    self.panel.costs.setLayer(raster)
+        self._reread()
+
+    def _reread(self, *details: Any) -> None:
+        """Edits come in bursts, so reading waits for a pause."""
+        self._before_edit, self.scenario = self.scenario or self._before_edit, None
+        self._reader.cancel()
+        say(self.panel.status, tr("Reading the network…"))
+        self._refresh()
+        self._settle.start()
+
+    def _read(self) -> None:
+        layer = self.panel.network.currentLayer()
+        if layer is None:
+            say(self.panel.status, tr("Run a spanner, or add its routes to the project."))
+            return
+        source, context = Snapshot(layer), QgsProject.instance().transformContext()
+        self._reader.start(
+            tr("Reading the network"),
+            lambda progress: read_routes(source, context, QgsProcessingFeedback(False), progress),
+        )
+
+    def _show_network(self, network: RouteLayer) -> None:
+        self.scenario = (
+            self._before_edit.carried_to(network) if self._before_edit else Scenario(network)
+        )
+        say(self.panel.status, "")
+        self._refresh()
+
+    def _choose_costs(self, *changed: Any) -> None:
+        self._costs_links.cut()
+        layer = self.panel.costs.currentLayer()
+        if layer is not None:
+            # Editing NoData in the layer's properties announces itself only as a change of style.
+            for signal in ("dataChanged", "crsChanged", "styleChanged"):
+                self._costs_links.add(layer, signal, self._forget_terrain)
+        self._forget_terrain()
+
+    def _forget_terrain(self) -> None:
+        self._terrain = None
+        self._refresh()
+
+    def _click(self, pixel: QPoint, right_button: bool) -> None:
+        scenario = self.scenario
+        if scenario is None:
+            return
+        site = self._picker.site_at(scenario.network, scenario.sites, pixel)
+        route = self._picker.route_at(scenario.network, pixel) if site is None else None
+        if right_button or self.panel.switch.isChecked():
+            scenario.switch(site, route)
+        else:
+            scenario.pick(site, route)
+        self._refresh()
+
+    def _box(self, box: QRect) -> None:
+        if self.scenario is not None:
+            self.scenario.picked = self._picker.sites_in(
+                self.scenario.network, self.scenario.sites, box
+            )
+            self._refresh()
+
+    def _follow_selection(self, layer: QgsMapLayer) -> None:
+        """Sites selected in any point layer, with QGIS's own tools, are picked too."""
+        if (
+            self.scenario is None
+            or not self._is_open
+            or not _is(layer, QgsWkbTypes.GeometryType.PointGeometry)
+        ):
+            return
+        network = self.scenario.network
+        points = [
+            (p.x(), p.y()) for f in layer.getSelectedFeatures() for p in f.geometry().vertices()
+        ]
+        transform = QgsCoordinateTransform(layer.crs(), network.crs, QgsProject.instance())
+        nodes = network.nodes_at(transformed(np.array(points).reshape(-1, 2), transform))
+        self.scenario.picked = sorted(set(nodes.tolist()) & set(self.scenario.sites))
+        self._refresh()
+
+    def _clear(self, *checked: Any) -> None:
+        if self.scenario is not None:
+            self.scenario = Scenario(self.scenario.network)
+            self._refresh()
+
+    def _refresh(self) -> None:
+        panel, scenario = self.panel, self.scenario
+        self._searcher.cancel()
+        self._highlights.clear()
+        panel.keep.setEnabled(False)
+        for label in (panel.route, panel.connection, panel.cheapest, panel.contingency):
+            say(label, "")
+        if scenario is None or not self._is_open:
+            return
+        connection = scenario.connection()
+        self._highlights.show(scenario, connection)
+        say(panel.route, scenario.describe_route())
+        say(panel.connection, scenario.describe_connection(connection))
+        say(panel.contingency, scenario.describe_contingency(connection))
+        panel.keep.setEnabled(len(connection.routes) > 0)
+        if len(scenario.served) == 2:
+            self._search_cheapest(scenario)
+
+    def _search_cheapest(self, scenario: Scenario) -> None:
+        raster, network = self.panel.costs.currentLayer(), scenario.network
+        if raster is None or not raster.isValid():
+            say(
+                self.panel.cheapest, tr("Choose the costs above to see the cheapest possible path.")
+            )
+            return
+        try:
+            job = cheapest_job(raster, self._terrain, network.nodes[scenario.served], network.crs)
+        except InputError as error:
+            say(self.panel.cheapest, explain(error))
+            return
+        say(self.panel.cheapest, tr("Finding the cheapest possible path…"))
+        self._searcher.start(tr("Cheapest path"), job)
+
+    def _show_cheapest(self, cheapest: Cheapest) -> None:
+        if self.scenario is None:
+            return
+        self._terrain = cheapest.terrain
+        crs = cheapest.terrain.frame.crs
+        self._highlights.add_lines([cheapest.points], crs, palette.INK, 2, Qt.PenStyle.DashLine)
+        say(self.panel.cheapest, self.scenario.describe_cheapest(cheapest.cost, cheapest.length_km))
+
+    def _keep(self, *checked: Any) -> None:
+        if self.scenario is None:
+            return
+        table = self.scenario.network.table(self.scenario.connection().routes)
+        name = tr("Tree of {count} sites", count=len(self.scenario.served))
+        layer = QgsMemoryProviderUtils.createMemoryLayer(
+            name, table.fields, table.wkb_type, table.crs
+        )
+        layer.dataProvider().addFeatures(list(table.features()))
+        style_tree(layer)
+        QgsProject.instance().addMapLayer(layer)
+        restack(layer.id())
+
+
+def _is(layer: QgsMapLayer, kind: object) -> bool:
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() == kind
+
+
+def _is_network(layer: QgsMapLayer) -> bool:
+    return _is(layer, QgsWkbTypes.GeometryType.LineGeometry) and all(
+        layer.fields().lookupField(name) >= 0 for name in ("cost", "from_node", "to_node")
+    )

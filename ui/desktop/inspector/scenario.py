@@ -1,0 +1,199 @@
+"""What the user has picked and switched off in a network, and what follows from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....algorithms.core import IslandsError, steiner_tree
+from ....algorithms.core.arrays import Ints, no_ints
+from ....algorithms.core.errors import abridge, abridge_groups
+from ....algorithms.core.plans.steiner_program import can_solve
+from ....algorithms.core.quality.stretch import stretch
+from ....algorithms.layers.vectors.network_reader import NO_NODE, RouteLayer
+from ....algorithms.translation import tr
+
+# Sites times routes up to which the exact tree comes without a wait worth noticing.
+_MOST_FLOWS_AT_ONCE = 4000
+_SECONDS_AT_ONCE = 1.0
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The routes that join some nodes; or, if they cannot be joined, the groups they fall into."""
+
+    routes: Ints
+    cost: float = 0.0
+    length_km: float = 0.0
+    optimal: bool = True
+    islands: list[list[str]] = field(default_factory=list)
+
+
+@dataclass
+class Scenario:
+    """A site that is switched off need not be joined, but routes may still pass its place."""
+
+    network: RouteLayer
+    route: int | None = None
+    picked: list[int] = field(default_factory=list)
+    routes_off: set[int] = field(default_factory=set)
+    sites_off: set[int] = field(default_factory=set)
+    _known: dict[object, Connection] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def sites(self) -> list[int]:
+        """The nodes that can be picked: all of them, in a network that names no sites."""
+        return sorted(self.network.site_labels) or list(range(len(self.network.nodes)))
+
+    @property
+    def has_contingency(self) -> bool:
+        return bool(self.routes_off or self.sites_off)
+
+    @property
+    def wanted(self) -> list[int]:
+        """The sites to join with nothing off. A contingency without a choice concerns them all."""
+        everyone = self.has_contingency and len(self.picked) < 2
+        return sorted(self.network.site_labels) if everyone else self.picked
+
+    @property
+    def served(self) -> list[int]:
+        return [node for node in self.wanted if node not in self.sites_off]
+
+    def carried_to(self, network: RouteLayer) -> Scenario:
+        """The same choices in the network as it is after an edit, as far as they still exist."""
+        routes = {feature: route for route, feature in enumerate(network.feature_ids)}
+        old_ids = self.network.feature_ids
+
+        def nodes(old: list[int]) -> list[int]:
+            found = network.nodes_at(self.network.nodes[old]).tolist()
+            return [node for node in dict.fromkeys(found) if node != NO_NODE]
+
+        return Scenario(
+            network,
+            None if self.route is None else routes.get(old_ids[self.route]),
+            nodes(self.picked),
+            {routes[old_ids[route]] for route in self.routes_off if old_ids[route] in routes},
+            set(nodes(list(self.sites_off))),
+        )
+
+    def pick(self, site: int | None, route: int | None) -> None:
+        """Answer a click on a site, on a route, or on neither."""
+        if site is None:
+            self.route = route
+        elif site in self.picked:
+            self.picked.remove(site)
+        else:
+            self.picked.append(site)
+
+    def switch(self, site: int | None, route: int | None) -> None:
+        if site is not None:
+            self.sites_off ^= {site}
+        elif route is not None:
+            self.routes_off ^= {route}
+
+    def connection(self) -> Connection:
+        return self._connect(self.served, self.routes_off)
+
+    def _connect(self, nodes: list[int], routes_off: set[int]) -> Connection:
+        key = frozenset(nodes), frozenset(routes_off)
+        if key not in self._known:
+            self._known[key] = (
+                self._solve(nodes, routes_off) if len(nodes) > 1 else Connection(no_ints())
+            )
+        return self._known[key]
+
+    def _solve(self, nodes: list[int], routes_off: set[int]) -> Connection:
+        network = self.network
+        graph = network.graph.only(np.delete(np.arange(len(network.cost)), list(routes_off)))
+        # An approximate tree may get cheaper when a route is switched off, which misleads.
+        exact = can_solve() and len(nodes) * len(network.cost) <= _MOST_FLOWS_AT_ONCE
+        try:
+            tree = steiner_tree(graph, np.array(nodes), exact=exact, time_limit=_SECONDS_AT_ONCE)
+        except IslandsError as error:
+            return Connection(
+                no_ints(), islands=[list(map(self.node_name, i)) for i in error.islands]
+            )
+        return Connection(
+            tree.steps, tree.cost, float(network.length_km[tree.steps].sum()), tree.optimal
+        )
+
+    def node_name(self, node: int) -> str:
+        return self.network.site_labels.get(node) or tr(
+            "junction {id}", id=self.network.node_id(node)
+        )
+
+    def describe_route(self) -> str:
+        if self.route is None:
+            return tr("Click a route.")
+        network, route = self.network, self.route
+        cost, km = network.cost[route], network.length_km[route]
+        return tr(
+            "Route {id}: {start} – {end}\nCost {cost}, length {km} km\nCost per km {rate}",
+            id=network.route_name(route),
+            start=self.node_name(int(network.from_node[route])),
+            end=self.node_name(int(network.to_node[route])),
+            cost=amount(cost),
+            km=amount(km),
+            rate=amount(cost / km) if km else "–",
+        )
+
+    def describe_connection(self, connection: Connection) -> str:
+        names = list(map(self.node_name, self.served))
+        if connection.islands:
+            return tr(
+                "No routes join these groups: {groups}", groups=abridge_groups(connection.islands)
+            )
+        if len(names) < 2:
+            return tr("Click two sites for their path. Click more, or drag a box, for their tree.")
+        heading = (
+            tr("Path: {start} – {end}", start=names[0], end=names[1])
+            if len(names) == 2
+            else tr("Tree of {count} sites: {sites}", count=len(names), sites=abridge(names, 8))
+        )
+        text = tr(
+            "{heading}\nCost {cost}, length {km} km",
+            heading=heading,
+            cost=amount(connection.cost),
+            km=amount(connection.length_km),
+        )
+        if not connection.optimal:
+            text += "\n" + tr("This tree is approximate. Connect Sites can find the exact one.")
+        return text
+
+    def describe_cheapest(self, cost: float, length_km: float) -> str:
+        connection = self.connection()
+        ratio = stretch(np.array(np.inf if connection.islands else connection.cost), np.array(cost))
+        return tr(
+            "Cheapest possible (dashed)\nCost {cost}, length {km} km\nStretch {stretch}",
+            cost=amount(cost),
+            km=amount(length_km),
+            stretch=f"{ratio:.3f}" if np.isfinite(ratio) else "∞",
+        )
+
+    def describe_contingency(self, connection: Connection) -> str:
+        if not self.has_contingency:
+            return tr("Right-click a route or a site to switch it off.")
+        off = [
+            tr("route {id}", id=self.network.route_name(route)) for route in sorted(self.routes_off)
+        ]
+        off += map(self.node_name, sorted(self.sites_off))
+        before = self._connect(self.wanted, set())
+        if connection.islands:
+            effect = tr("Some sites are cut off.")
+        elif before.islands:
+            effect = tr("With everything on, some sites were cut off.")
+        else:
+            change = connection.cost - before.cost
+            share = f" ({100 * change / before.cost:+.1f}%)" if before.cost else ""
+            effect = tr(
+                "Cost {after} instead of {before}\nChange {change}",
+                after=amount(connection.cost),
+                before=amount(before.cost),
+                change=f"{'-' if change < 0 else '+'}{amount(abs(change))}{share}",
+            )
+        return tr("Off: {items}\n{effect}", items=abridge(off, 8), effect=effect)
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"

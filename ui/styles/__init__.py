@@ -1,0 +1,1 @@
+"""How results look on the map: colours, symbols, names and their order in the Layers panel."""

@@ -1,0 +1,244 @@
+"""Symbols, labels, aliases and map tips for the tools' vector results."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRenderer,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRendererRange,
+    QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...algorithms.translation import tr
+from . import palette
+from .stacking import TREE_PROPERTY
+
+# A network this large is a texture, and cased lines would hide the map.
+_DENSE = 5000
+
+
+def style_routes(layer: QgsVectorLayer) -> None:
+    if layer.featureCount() > _DENSE:
+        thin = QgsLineSymbol.createSimple({"color": palette.ROUTE, "width": "0.1"})
+        layer.setRenderer(QgsSingleSymbolRenderer(thin))
+    else:
+        layer.setRenderer(_cased_lines(palette.ROUTE, 0.55))
+    _describe_routes(layer)
+
+
+def style_tree(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(_cased_lines(palette.TREE, 1.4))
+    layer.setCustomProperty(TREE_PROPERTY, True)
+    _describe_routes(layer)
+
+
+def _cased_lines(colour: str, millimetres: float) -> QgsFeatureRenderer:
+    """A line with a white edge shows on light and dark ground alike."""
+    symbol = QgsLineSymbol()
+    for level, (ink, width) in enumerate(
+        ((palette.WHITE, millimetres + 0.6), (colour, millimetres))
+    ):
+        properties = {"color": ink, "width": str(width), "capstyle": "round", "joinstyle": "round"}
+        stroke = QgsSimpleLineSymbolLayer.create(properties)
+        stroke.setRenderingPass(level)
+        symbol.appendSymbolLayer(stroke)
+    symbol.deleteSymbolLayer(0)
+    renderer = QgsSingleSymbolRenderer(symbol)
+    renderer.setUsingSymbolLevels(True)
+    return renderer
+
+
+def _describe_routes(layer: QgsVectorLayer) -> None:
+    _set_aliases(
+        layer,
+        route_id=tr("Route"),
+        from_node=tr("From node"),
+        to_node=tr("To node"),
+        from_site=tr("From site"),
+        to_site=tr("To site"),
+        cost=tr("Cost"),
+        length_km=tr("Length (km)"),
+    )
+    junction = QgsExpression.quotedString(tr("junction") + " ")
+    ends = (
+        _escaped(f'coalesce("{end}_site", {junction} || "{end}_node")') for end in ("from", "to")
+    )
+    layer.setMapTipTemplate(
+        f"<b>{' – '.join(ends)}</b><br>"
+        + tr(
+            "Cost {cost}, length {length} km",
+            cost='[% format_number("cost", if("cost" < 1, 4, 2)) %]',
+            length='[% format_number("length_km", 1) %]',
+        )
+    )
+    layer.setDisplayExpression('"route_id"')
+
+
+def _escaped(expression: str) -> str:
+    """A map tip's placeholder whose text cannot be taken for HTML."""
+    return f"[% replace({expression}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;')) %]"
+
+
+def style_nodes(layer: QgsVectorLayer) -> None:
+    junction = (
+        tr("Junction"),
+        "\"kind\" = 'junction'",
+        _marker("circle", palette.INK, 1.3, palette.WHITE),
+    )
+    renderer = _by_role([junction])
+    # A junction often lies a cell from a site, and must not cover it.
+    for rule in renderer.rootRule().children():
+        rule.symbol().symbolLayer(0).setRenderingPass(int(rule.label() != junction[0]))
+    layer.setRenderer(renderer)
+    _label(layer, "sites")
+    _set_aliases(
+        layer, node_id=tr("Node"), kind=tr("Kind"), sites=tr("Sites"), role=tr("Role"),
+        degree=tr("Routes that meet"),
+    )  # fmt: skip
+
+
+def style_sites(layer: QgsVectorLayer) -> None:
+    """For sites with the fields `role` and `site`, as imported or in the sample."""
+    layer.setRenderer(_by_role([]))
+    _label(layer, "site")
+
+
+def style_simccs_sites(layer: QgsVectorLayer) -> None:
+    style_sites(layer)
+    _set_aliases(
+        layer,
+        capacity=tr("Capacity (capture: Mt/yr; storage: Mt)"),
+        unit_cost=tr("Total unit cost ($/t)"),
+        fixed_cost=tr("Fixed capital cost ($M)"),
+        fixed_om=tr("Fixed O&M cost ($M/yr)"),
+        var_om=tr("Variable O&M cost ($/t)"),
+        well_rate=tr("Injection rate of a well (Mt/yr)"),
+        well_cost=tr("Capital cost of a well ($M)"),
+        well_om=tr("O&M cost of a well ($M/yr)"),
+    )
+
+
+def style_placed_sites(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(
+        _rules(
+            [
+                (tr("In its own cell"), '"moved_m" = 0', _marker("circle", palette.WHITE, 1.6)),
+                (tr("Snapped"), '"moved_m" > 0', _marker("triangle", palette.YELLOW, 3.4)),
+                (
+                    tr("Left out"),
+                    '"node_id" IS NULL',
+                    _marker("cross2", palette.TREE, 3, palette.TREE),
+                ),
+            ]
+        )
+    )
+    _set_aliases(layer, node_id=tr("Node"), moved_m=tr("Snapped by (m)"))
+
+
+def style_edges(layer: QgsVectorLayer) -> None:
+    """Five classes of cost with about as many steps each."""
+    costs = sorted(feature["cost"] for feature, _ in zip(layer.getFeatures(), range(50_000)))
+    if not costs:
+        return
+    index, count = layer.fields().lookupField("cost"), len(palette.STEP_RAMP)
+    breaks = [costs[len(costs) * part // count] for part in range(1, count)]
+    breaks = sorted({layer.minimumValue(index), *breaks, layer.maximumValue(index)})
+    ranges = [
+        QgsRendererRange(
+            low,
+            high,
+            QgsLineSymbol.createSimple({"color": colour, "width": "0.2"}),
+            f"{low:.3g} – {high:.3g}",
+        )
+        for low, high, colour in zip(breaks, breaks[1:] or breaks, palette.STEP_RAMP)
+    ]
+    layer.setRenderer(QgsGraduatedSymbolRenderer("cost", ranges))
+    _set_aliases(layer, cost=tr("Cost"))
+
+
+def style_comparison(layer: QgsVectorLayer) -> None:
+    _set_aliases(
+        layer,
+        network=tr("Network"),
+        routes=tr("Routes"),
+        junctions=tr("Junctions"),
+        length_km=tr("Length (km)"),
+        cost=tr("Cost"),
+        max_stretch=tr("Worst stretch"),
+        mean_stretch=tr("Mean stretch"),
+        seconds=tr("Seconds"),
+        closure_ratio=tr("Closure cost / grid's"),
+        tree_ratio=tr("Tree cost / grid's"),
+    )
+
+
+Rule = tuple[str, str, QgsMarkerSymbol]
+
+
+def _by_role(others: list[Rule]) -> QgsRuleBasedRenderer:
+    rules = [
+        (tr("Capture"), "\"role\" IS 'capture'", _marker("square", palette.CAPTURE, 2.8)),
+        (tr("Storage"), "\"role\" IS 'storage'", _marker("circle", palette.STORAGE, 3.2)),
+        *others,
+    ]
+    rest = f"NOT ({' OR '.join(expression for _, expression, _ in rules)})"
+    return _rules([*rules, (tr("Other site"), rest, _marker("diamond", palette.WHITE, 3.4))])
+
+
+def _rules(rules: list[Rule]) -> QgsRuleBasedRenderer:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, expression, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+    return QgsRuleBasedRenderer(root)
+
+
+def _marker(
+    shape: str, colour: str, millimetres: float, outline: str = palette.INK
+) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": shape,
+            "color": colour,
+            "size": str(millimetres),
+            "outline_color": outline,
+            "outline_width": "0.3",
+        }
+    )
+
+
+def _label(layer: QgsVectorLayer, field: str) -> None:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.setColor(QColor(palette.INK))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    # A cell may hold dozens of sites; the map tip names them all.
+    settings.fieldName = f"""if(length("{field}") > 24, left("{field}", 22) || '…', "{field}")"""
+    settings.isExpression = True
+    settings.dist = 1.8
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+    layer.setMapTipTemplate(_escaped(QgsExpression.quotedColumnRef(field)))
+    layer.setDisplayExpression(QgsExpression.quotedColumnRef(field))
+
+
+def _set_aliases(layer: QgsVectorLayer, **aliases: str) -> None:
+    for name, alias in aliases.items():
+        index = layer.fields().lookupField(name)
+        if index >= 0:
+            layer.setFieldAlias(index, alias)
