@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..text.decoding import FormatError, shortened
-from ..text.delimited import Row, Table, parse_number, read_table
+from ..text.delimited import Row, TextTable, parse_number, read_table
 
 CAPTURE, STORAGE = "capture", "storage"
 FIGURES = (
@@ -149,7 +149,9 @@ def _check_headings(path: Path, headers: list[Row], layout: Layout, role: str) -
                 )
 
 
-def _check_widths(path: Path, table: Table, start: int, layout: Layout, *, is_csv: bool) -> None:
+def _check_widths(
+    path: Path, table: TextTable, start: int, layout: Layout, *, is_csv: bool
+) -> None:
     """A field gained or lost shifts numbers into columns where they may look right."""
     rows = table.rows[start:]
     headed = max((len(row.cells) for row in table.rows[:start]), default=0)

@@ -29,7 +29,7 @@ class Row(NamedTuple):
         return sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in self.cells)
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """The rows that are not blank. `guessed_encoding` is set if the file did not show its own."""
 
     rows: list[Row]
@@ -37,7 +37,7 @@ class Table(NamedTuple):
     guessed_encoding: str
 
 
-def read_table(path: Path, encoding: str = "") -> Table:
+def read_table(path: Path, encoding: str = "") -> TextTable:
     """`encoding` applies to a file that is not Unicode."""
     with opened(path) as file:
         data = file.read(_MOST_BYTES + 1)
@@ -63,7 +63,7 @@ def read_table(path: Path, encoding: str = "") -> Table:
     # Spaces are the last resort, since splitting at them loses empty fields.
     if numbers_found(" ") > 2 * numbers_found(separator):
         separator = " "
-    return Table(_split(path, text, separator), separator, guess)
+    return TextTable(_split(path, text, separator), separator, guess)
 
 
 def _decode(path: Path, data: bytes, chosen: str) -> tuple[str, str]:

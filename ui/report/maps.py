@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QColor, QImage
 
 from ...algorithms.core.arrays import Floats
-from ...algorithms.layers.rasters.cost_surface import Terrain
+from ...algorithms.layers.rasters.cost_surface import CostSurface
 from ...algorithms.layers.vectors.site_placement import Placement
 from ...algorithms.translation import tr
 from ..styles import palette
@@ -18,13 +18,13 @@ _WIDTH = 400
 
 
 class Maps:
-    def __init__(self, terrain: Terrain, placement: Placement) -> None:
-        self._terrain, self._placement = terrain, placement
-        rows, columns = terrain.grid.shape
+    def __init__(self, surface: CostSurface, placement: Placement) -> None:
+        self._surface, self._placement = surface, placement
+        rows, columns = surface.grid.shape
         middle = np.array(rows // 2), np.array(columns // 2)
         width, height = (
-            columns * terrain.lengths.at(*middle, 0),
-            rows * terrain.lengths.at(*middle, 2),
+            columns * surface.lengths.at(*middle, 0),
+            rows * surface.lengths.at(*middle, 2),
         )
         self._size = np.array([width, height]) * _WIDTH / max(width, height)
         self._scale = self._size / (columns, rows)
@@ -62,7 +62,7 @@ class Maps:
     def _sites(self) -> str:
         marks = []
         for vertex in self._placement.distinct_vertices.tolist():
-            row, column = divmod(vertex, self._terrain.grid.shape[1])
+            row, column = divmod(vertex, self._surface.grid.shape[1])
             x, y = ((np.array([column, row]) + 0.5) * self._scale).round(1)
             roles = self._placement.roles_at[vertex]
             if roles == ["capture"]:
@@ -73,7 +73,7 @@ class Maps:
         return "".join(marks)
 
     def _costs_png(self) -> str:
-        steps = self._terrain.grid.costs
+        steps = self._surface.grid.costs
         rows, columns = (
             np.linspace(0, size - 1, min(size, _WIDTH)).astype(int) for size in steps.shape[:2]
         )

@@ -8,7 +8,7 @@ from html import escape
 
 from ...algorithms.catalogue import RESOURCES
 from ...algorithms.layers.outputs.comparison_table import Row
-from ...algorithms.layers.rasters.cost_surface import Terrain
+from ...algorithms.layers.rasters.cost_surface import CostSurface
 from ...algorithms.layers.vectors.site_placement import Placement
 from ...algorithms.translation import tr
 from .charts import Bar, Point, Series, bar_chart, line_chart
@@ -23,7 +23,7 @@ class Report:
     """The first row is the full grid."""
 
     raster_name: str
-    terrain: Terrain
+    surface: CostSurface
     placement: Placement
     rows: list[Row]
     subsets: int
@@ -32,7 +32,7 @@ class Report:
 
 
 def render_report(report: Report) -> str:
-    rows, maps = report.rows, Maps(report.terrain, report.placement)
+    rows, maps = report.rows, Maps(report.surface, report.placement)
     title = tr("Comparison of spanners")
     setting = tr(
         "{sites:,} site cells of '{layer}' on '{raster}'. Trees are over {subsets:,} random "

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..search.engines import SwitchingSearch
+from ..search.engines import _FallbackSearch
 from ..search.interface import Front, Search
 from ..search.wavefront import Wavefront, WavefrontPool
 from .graph import Graph
@@ -104,4 +104,4 @@ class Grid(Graph):
     def search(self, source: int, front: Front | None = None) -> Search:
         if self._pool.too_narrow:
             return super().search(source)
-        return SwitchingSearch(Wavefront(self._pool, source, front), lambda: self.search(source))
+        return _FallbackSearch(Wavefront(self._pool, source, front), lambda: self.search(source))

@@ -14,7 +14,7 @@ from .wavefront import TooNarrow
 T = TypeVar("T")
 
 
-class SwitchingSearch(Search):
+class _FallbackSearch(Search):
     """Both searches give the same costs and arcs, so a switch changes no result."""
 
     def __init__(self, search: Search, restart: Callable[[], Search]) -> None:

@@ -21,7 +21,7 @@ from ..quality.stretch import max_stretch
 from ..search.site_costs import SiteCosts
 from .delaunay import delaunay_steps
 from .detours import greedy_steps
-from .discounted_paths import Router
+from .discounted_paths import DiscountedPaths
 from .fewest_routes import ROUNDS_PER_SITE, fewest_routes
 from .greedy_subset import every_pair, expected_work, pairs_over_k, span_pairs
 from .growing_network import GrowingNetwork
@@ -81,7 +81,7 @@ def greedy_subset_spanner(
         progress = progress.part(0.25, 1)
 
     network = GrowingNetwork(routed, table.sites)
-    router = Router(routed, k, keep_searches=routes_most_pairs(method, k))
+    router = DiscountedPaths(routed, k, keep_searches=routes_most_pairs(method, k))
     if method == Method.EVERY_PAIR:
         pairs = every_pair(table, progress.stage("Routing pairs", 0, 1, count * (count - 1) / 2))
         searching = progress.quiet()

@@ -17,7 +17,7 @@ from ..search.interface import Search
 KEPT_SEARCH_BYTES = 256 << 20
 
 
-class Router:
+class DiscountedPaths:
     """Finds paths in `graph`, whose costs are measured against a k guarantee.
 
     With `keep_searches` a source's search is repaired rather than redone when it is needed

@@ -15,8 +15,8 @@ from ..graphs.network import Network, collapse
 from ..graphs.spanning import random_subsets, without_dead_ends
 from ..progress import Progress
 from ..search.site_costs import SiteCosts
-from .discounted_paths import Router
-from .trial_network import RouteMap
+from .discounted_paths import DiscountedPaths
+from .trial_network import TrialNetwork
 
 ROUNDS_PER_SITE = 15
 
@@ -42,7 +42,7 @@ def fewest_routes(
 ) -> Network:
     """A network with at most as many routes as the one given. The table must be complete."""
     search = _Search(table, graph, k, np.random.default_rng(seed), progress.quiet())
-    best = search.prune_everywhere(RouteMap(network))
+    best = search.prune_everywhere(TrialNetwork(network))
     for _ in range(rounds if best.network.route_count else 0):
         best = search.try_round(best, network.route_count) or best
         progress.advance()
@@ -55,14 +55,14 @@ class _Search:
     ) -> None:
         self._table, self._graph, self._k, self._rng = table, graph, k, rng
         self._progress = progress
-        self._router = Router(graph, k)
+        self._router = DiscountedPaths(graph, k)
         self._limits = k * table.lower
         self._everyone = np.arange(len(table.sites))
         watched = min(len(table.sites), _WATCHED_SITES)
         sizes = max(2, watched // 4), max(2, watched * 7 // 10)
         self._subsets = random_subsets(rng, watched, _SUBSETS, sizes)
 
-    def try_round(self, current: RouteMap, most_routes: int) -> RouteMap | None:
+    def try_round(self, current: TrialNetwork, most_routes: int) -> TrialNetwork | None:
         network = current.network
         middle = self._rng.integers(network.route_count)
         ends = np.array([network.from_node[middle], network.to_node[middle]])
@@ -89,14 +89,14 @@ class _Search:
             return None
         return candidate if self._serves(candidate, np.delete(self._everyone, watched)) else None
 
-    def _rebuilt(self, network: Network, kept: Bools) -> RouteMap:
+    def _rebuilt(self, network: Network, kept: Bools) -> TrialNetwork:
         """The network of the routes kept, less the dead ends that this leaves."""
         routes = np.flatnonzero(kept)
         ends = network.from_node[routes], network.to_node[routes]
         steps = network.steps_of(routes[without_dead_ends(*ends, network.is_site)])[1]
-        return RouteMap(collapse(self._graph, steps, self._table.sites))
+        return TrialNetwork(collapse(self._graph, steps, self._table.sites))
 
-    def _repair(self, routes: RouteMap, watched: Ints, torn_cost: float) -> RouteMap | None:
+    def _repair(self, routes: TrialNetwork, watched: Ints, torn_cost: float) -> TrialNetwork | None:
         sites, cheapest = self._table.sites, self._table.lower[watched]
         order = cheapest * self._rng.uniform(1, self._rng.uniform(1, 2), cheapest.shape)
         for _ in range(_MOST_REPAIRS):
@@ -112,7 +112,7 @@ class _Search:
             path = self._router.route(
                 ends, cheapest[row, b], steps, set(steps.tolist()), self._progress, discount
             )
-            routes = RouteMap(collapse(self._graph, np.union1d(steps, path.steps), sites))
+            routes = TrialNetwork(collapse(self._graph, np.union1d(steps, path.steps), sites))
         return None
 
     @staticmethod
@@ -125,7 +125,7 @@ class _Search:
             near = touched[new.from_node] | touched[new.to_node]
         return np.flatnonzero(near)
 
-    def _serves(self, routes: RouteMap, sites: Ints) -> bool:
+    def _serves(self, routes: TrialNetwork, sites: Ints) -> bool:
         """Whether these sites are within k of every other."""
         for start in range(0, len(sites), _WATCHED_SITES):
             self._progress.advance(0)
@@ -134,7 +134,7 @@ class _Search:
                 return False
         return True
 
-    def _prune(self, routes: RouteMap, candidates: Ints, sites: Ints) -> RouteMap:
+    def _prune(self, routes: TrialNetwork, candidates: Ints, sites: Ints) -> TrialNetwork:
         """Drop, in order, each candidate that none of these sites needs."""
         network = routes.network
         away = routes.costs_from_nodes(network.from_node[candidates])[:, routes.site_nodes[sites]]
@@ -145,6 +145,6 @@ class _Search:
                 routes.on[route] = True
         return routes if routes.on.all() else self._rebuilt(network, routes.on)
 
-    def prune_everywhere(self, routes: RouteMap) -> RouteMap:
+    def prune_everywhere(self, routes: TrialNetwork) -> TrialNetwork:
         dearest_first = np.argsort(-routes.network.cost, kind="stable")
         return self._prune(routes, dearest_first, self._everyone)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..progress import Progress
 from ..search.site_costs import SiteCosts
-from .discounted_paths import Router
+from .discounted_paths import DiscountedPaths
 from .growing_network import GrowingNetwork
 
 Pair = tuple[int, int]
@@ -21,7 +21,7 @@ _BOOKKEEPING = 3
 
 def span_pairs(
     table: SiteCosts,
-    router: Router,
+    router: DiscountedPaths,
     network: GrowingNetwork,
     pairs: Iterator[Pair],
     progress: Progress,

@@ -10,7 +10,7 @@ from ..graphs.network import Network
 from ..graphs.spanning import spanning_pairs
 
 
-class RouteMap:
+class TrialNetwork:
     """Sites are given by their numbers. Routes can be switched off and on again."""
 
     def __init__(self, network: Network) -> None:

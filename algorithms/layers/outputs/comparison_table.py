@@ -16,9 +16,9 @@ from ...core.graphs.network import Network
 from ...core.progress import Progress
 from ...core.quality.judge import Judge, Quality
 from ...translation import tr
-from ..rasters.cost_surface import Terrain
-from ..vectors.network_reader import NO_NODE, RouteLayer
-from .feature_writer import Table
+from ..rasters.cost_surface import CostSurface
+from ..vectors.network_reader import NO_NODE, NetworkLayer
+from .feature_writer import FeatureTable
 
 # More routes than this are a grey smear on a small map.
 MOST_DRAWN = 6000
@@ -43,14 +43,14 @@ class Row:
         return self.family if self.k is None else f"{self.family}, k = {self.k:g}"
 
 
-def grid_row(terrain: Terrain, site_count: int, progress: Progress) -> Row:
+def grid_row(surface: CostSurface, site_count: int, progress: Progress) -> Row:
     """The full grid, with a route for each step."""
-    grid, km, cost = terrain.grid, 0.0, 0.0
+    grid, km, cost = surface.grid, 0.0, 0.0
     for rows in strips(grid.shape):
         progress.advance(0)
         exists = grid.costs[rows] < np.inf
         cells = np.ogrid[rows, : grid.shape[1], : len(grid.directions)]
-        km += float((terrain.lengths.at(*cells) * exists).sum())
+        km += float((surface.lengths.at(*cells) * exists).sum())
         cost += float(grid.costs[rows].sum(where=exists, dtype=np.float64))
     junctions = grid.sweep_size - site_count
     return Row(tr("Full grid"), None, grid.step_count, junctions, km, cost, Quality(1, 1, 1, 1))
@@ -61,20 +61,20 @@ def spanner_row(
     k: float | None,
     network: Network,
     seconds: float,
-    terrain: Terrain,
+    surface: CostSurface,
     judge: Judge,
     progress: Progress,
 ) -> Row:
     routes = np.arange(network.route_count)
     lines = None
     if len(routes) <= MOST_DRAWN:
-        lines = [np.column_stack(terrain.grid.positions(network.route(r))[::-1]) for r in routes]
+        lines = [np.column_stack(surface.grid.positions(network.route(r))[::-1]) for r in routes]
     return Row(
         family,
         k,
         network.route_count,
         int(np.count_nonzero(~network.is_site)),
-        float(terrain.route_km(network, routes).sum()),
+        float(surface.route_km(network, routes).sum()),
         network.total_cost,
         judge.quality(network.as_graph(), np.flatnonzero(network.is_site), progress),
         seconds,
@@ -83,7 +83,7 @@ def spanner_row(
 
 
 def layer_row(
-    routes: RouteLayer,
+    routes: NetworkLayer,
     site_nodes: Ints,
     lines: list[Floats] | None,
     judge: Judge,
@@ -105,7 +105,7 @@ def layer_row(
     )
 
 
-def comparison_table(rows: list[Row]) -> Table:
+def comparison_table(rows: list[Row]) -> FeatureTable:
     schema = fields(
         network=str, k=float, routes=int, junctions=int, length_km=float, cost=float,
         max_stretch=float, mean_stretch=float, seconds=float, closure_ratio=float, tree_ratio=float,
@@ -122,4 +122,4 @@ def comparison_table(rows: list[Row]) -> Table:
 
     records = [(None, values(row)) for row in rows]
     no_crs = QgsCoordinateReferenceSystem()
-    return Table(schema, QgsWkbTypes.Type.NoGeometry, no_crs, len(rows), records)
+    return FeatureTable(schema, QgsWkbTypes.Type.NoGeometry, no_crs, len(rows), records)

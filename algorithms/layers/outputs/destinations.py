@@ -21,7 +21,7 @@ from ...compat import gdal_errors, plain
 from ...core.errors import InputError
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """A file, or one table in it."""
 
     path: Path
@@ -31,7 +31,7 @@ class Place(NamedTuple):
     def source(self) -> str:
         return f"{self.path}|layername={self.table}" if self.table else str(self.path)
 
-    def overlaps(self, other: Place) -> bool:
+    def overlaps(self, other: Location) -> bool:
         try:
             same_file = self.path.samefile(other.path)
         except OSError:
@@ -40,7 +40,7 @@ class Place(NamedTuple):
         return same_file and (tables[0] == tables[1] or "" in tables)
 
 
-def place_of_layer(layer: QgsMapLayer) -> Place | None:
+def location_of_layer(layer: QgsMapLayer) -> Location | None:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not parts.get("path"):
         return None
@@ -49,33 +49,35 @@ def place_of_layer(layer: QgsMapLayer) -> Place | None:
         with gdal_errors():
             dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
             table = dataset.GetLayer(plain(parts.get("layerId")) or 0).GetName()
-    return Place(path, table)
+    return Location(path, table)
 
 
-def place_of_output(text: str, definition: QgsProcessingDestinationParameter) -> Place | None:
+def location_of_output(text: str, definition: QgsProcessingDestinationParameter) -> Location | None:
     """None for a temporary output, and for one in a database server."""
     if text.startswith("ogr:"):
         uri = QgsDataSourceUri(text[4:])
-        return Place(Path(uri.database() or text[4:]), uri.table())
+        return Location(Path(uri.database() or text[4:]), uri.table())
     if not text or text == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"\w{2,}:|/vsi", text):
         return None
     file, _, table = text.partition("|layername=")
     path = Path(file)
     if not path.suffix and not path.is_dir():
         path = path.with_name(f"{path.name}.{definition.defaultFileExtension()}")
-    return Place(path, table)
+    return Location(path, table)
 
 
 def vector_driver(path: Path) -> str:
     return str(QgsVectorFileWriter.driverForExtension(path.suffix))
 
 
-def check_output(place: Place, kind: str, inputs: list[Place], outputs: list[Place]) -> None:
+def check_output(
+    location: Location, kind: str, inputs: list[Location], outputs: list[Location]
+) -> None:
     """`kind` is the type of the output's parameter."""
-    path = place.path
-    if any(map(place.overlaps, inputs)):
+    path = location.path
+    if any(map(location.overlaps, inputs)):
         raise InputError("The output '{path}' is also an input. Choose another name.", path=path)
-    if any(map(place.overlaps, outputs)):
+    if any(map(location.overlaps, outputs)):
         raise InputError("Two outputs are set to '{path}'. Give each its own name.", path=path)
     if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(

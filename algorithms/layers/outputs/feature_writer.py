@@ -37,7 +37,7 @@ _SHAPEFILE_NAME_LENGTH = 10
 
 
 @dataclass(frozen=True)
-class Table:
+class FeatureTable:
     """Features to write: `count` rows, each a geometry or None, and its attributes."""
 
     fields: QgsFields

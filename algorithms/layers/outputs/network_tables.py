@@ -13,9 +13,9 @@ from qgis.core import (
 
 from ...compat import fields
 from ...core.graphs.network import Network
-from ..rasters.cost_surface import Terrain
+from ..rasters.cost_surface import CostSurface
 from ..vectors.site_placement import LEFT_OUT, Placement
-from .feature_writer import Table, carried_fields, line, point
+from .feature_writer import FeatureTable, carried_fields, line, point
 
 _CHUNK = 8192
 
@@ -24,7 +24,9 @@ def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
     return {vertex: ";".join(texts) for vertex, texts in texts_at.items() if texts}
 
 
-def routes_table(network: Network, terrain: Terrain, placement: Placement | None) -> Table:
+def routes_table(
+    network: Network, surface: CostSurface, placement: Placement | None
+) -> FeatureTable:
     labels = _joined(placement.labels_at) if placement else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
@@ -32,7 +34,7 @@ def routes_table(network: Network, terrain: Terrain, placement: Placement | None
         for first in range(0, network.route_count, _CHUNK):
             routes = np.arange(first, min(first + _CHUNK, network.route_count))
             bounds = starts[first : routes[-1] + 2]
-            points = terrain.frame.centres(network.vertices[bounds[0] : bounds[-1]])
+            points = surface.frame.centres(network.vertices[bounds[0] : bounds[-1]])
             cuts = (bounds - bounds[0]).tolist()
             tails, heads = network.from_node[routes], network.to_node[routes]
             columns = (
@@ -42,7 +44,7 @@ def routes_table(network: Network, terrain: Terrain, placement: Placement | None
                 map(labels.get, network.nodes[tails].tolist()),
                 map(labels.get, network.nodes[heads].tolist()),
                 network.cost[routes].tolist(),
-                terrain.route_km(network, routes).tolist(),
+                surface.route_km(network, routes).tolist(),
             )
             for start, end, attributes in zip(cuts, cuts[1:], zip(*columns)):
                 yield line(points[start:end]), list(attributes)
@@ -51,33 +53,39 @@ def routes_table(network: Network, terrain: Terrain, placement: Placement | None
         route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
         length_km=float,
     )  # fmt: skip
-    return Table(
-        schema, QgsWkbTypes.Type.LineString, terrain.frame.crs, network.route_count, rows()
+    return FeatureTable(
+        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, network.route_count, rows()
     )
 
 
-def nodes_table(network: Network, terrain: Terrain, placement: Placement | None) -> Table:
+def nodes_table(
+    network: Network, surface: CostSurface, placement: Placement | None
+) -> FeatureTable:
     labels = _joined(placement.labels_at) if placement else {}
     roles = _joined(placement.roles_at) if placement else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-        centres, degrees = terrain.frame.centres(network.nodes), network.degree
+        centres, degrees = surface.frame.centres(network.nodes), network.degree
         for node, vertex in enumerate(map(int, network.nodes)):
             kind = "site" if network.is_site[node] else "junction"
             attributes = [node + 1, kind, labels.get(vertex), roles.get(vertex), int(degrees[node])]
             yield point(*centres[node]), attributes
 
     schema = fields(node_id=int, kind=str, sites=str, role=str, degree=int)
-    return Table(schema, QgsWkbTypes.Type.Point, terrain.frame.crs, len(network.nodes), rows())
+    return FeatureTable(
+        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(network.nodes), rows()
+    )
 
 
-def placed_sites_table(network: Network, terrain: Terrain, placement: Placement) -> Table:
+def placed_sites_table(
+    network: Network, surface: CostSurface, placement: Placement
+) -> FeatureTable:
     """Each site at the centre of its cell. One that was left out stays put, with no node."""
     sites = placement.sites
 
     def rows() -> Iterator[tuple[QgsGeometry | None, list[Any]]]:
         nodes = np.searchsorted(network.nodes, placement.vertices) + 1
-        centres = terrain.frame.centres(placement.vertices)
+        centres = surface.frame.centres(placement.vertices)
         for index, attributes in enumerate(sites.attributes):
             if placement.vertices[index] != LEFT_OUT:
                 added = [int(nodes[index]), float(placement.moved_m[index])]
@@ -87,18 +95,22 @@ def placed_sites_table(network: Network, terrain: Terrain, placement: Placement)
                 yield point(*place) if np.isfinite(place).all() else None, [*attributes, None, None]
 
     schema = carried_fields(sites.fields, node_id=int, moved_m=float)
-    return Table(schema, QgsWkbTypes.Type.Point, terrain.frame.crs, len(sites.labels), rows())
+    return FeatureTable(
+        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(sites.labels), rows()
+    )
 
 
-def edges_table(terrain: Terrain) -> Table:
-    grid = terrain.grid
+def edges_table(surface: CostSurface) -> FeatureTable:
+    grid = surface.grid
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
         for first in range(0, len(grid.step_costs), _CHUNK):
             steps = first + np.flatnonzero(grid.step_costs[first : first + _CHUNK] < np.inf)
-            ends = terrain.frame.centres(np.column_stack(grid.ends(steps)))
+            ends = surface.frame.centres(np.column_stack(grid.ends(steps)))
             for points, cost in zip(ends, grid.step_costs[steps].tolist()):
                 yield line(points), [cost]
 
     schema = fields(cost=float)
-    return Table(schema, QgsWkbTypes.Type.LineString, terrain.frame.crs, grid.step_count, rows())
+    return FeatureTable(
+        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, grid.step_count, rows()
+    )

@@ -13,7 +13,7 @@ from osgeo import gdal
 
 from ...compat import GdalError, gdal_errors
 from ...core.errors import InputError
-from .destinations import Place
+from .destinations import Location
 
 # Left over from an earlier file, these would be read as part of the new one.
 _STALE_ENDINGS = ("-wal", "-shm", ".aux.xml", ".ovr", ".msk")
@@ -23,9 +23,9 @@ _STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg")
 class StagedFile:
     """Write to `draft`, then `commit`; always `discard`."""
 
-    def __init__(self, place: Place) -> None:
-        self._path, self._table = Path(os.path.realpath(place.path)), place.table
-        with writing(place.path):
+    def __init__(self, location: Location) -> None:
+        self._path, self._table = Path(os.path.realpath(location.path)), location.table
+        with writing(location.path):
             self._folder = Path(tempfile.mkdtemp(prefix=".gss-unfinished-", dir=self._path.parent))
         self.draft = self._folder / self._path.name
 

@@ -19,8 +19,8 @@ from qgis.core import (
 from ...compat import plain
 from ...core.progress import Progress
 from ...translation import tr
-from .destinations import Place, check_output, place_of_output
-from .feature_writer import SHAPEFILE_TEXT_BYTES, Table
+from .destinations import Location, check_output, location_of_output
+from .feature_writer import SHAPEFILE_TEXT_BYTES, FeatureTable
 from .staging import StagedFile, writing
 
 _HINTS = {
@@ -55,8 +55,10 @@ class Outputs:
             value = value.valueAsString(self._context.expressionContext())[0]
         return str(value or "")
 
-    def _place(self, name: str) -> Place | None:
-        return place_of_output(self._destination(name), self._algorithm.parameterDefinition(name))
+    def _location(self, name: str) -> Location | None:
+        return location_of_output(
+            self._destination(name), self._algorithm.parameterDefinition(name)
+        )
 
     def describe(self, name: str) -> str:
         return str(self._algorithm.parameterDefinition(name).description())
@@ -64,24 +66,24 @@ class Outputs:
     def wants(self, name: str) -> bool:
         return bool(self._destination(name))
 
-    def check(self, inputs: list[Place]) -> None:
+    def check(self, inputs: list[Location]) -> None:
         """Refuse, before any work, an output that cannot be written or would destroy an input."""
-        earlier: list[Place] = []
+        earlier: list[Location] = []
         for definition in self._algorithm.destinationParameterDefinitions():
-            place = self._place(definition.name())
-            if place is not None:
-                check_output(place, definition.type(), inputs, earlier)
-                StagedFile(place).discard()
-                earlier.append(place)
+            location = self._location(definition.name())
+            if location is not None:
+                check_output(location, definition.type(), inputs, earlier)
+                StagedFile(location).discard()
+                earlier.append(location)
 
     @contextmanager
     def file(self, name: str) -> Iterator[Path]:
         """A path at which to write an output."""
         definition = self._algorithm.parameterDefinition(name)
-        place = self._place(name) or Place(Path(definition.generateTemporaryDestination()))
-        self.results[name] = place.source
-        self._staged.append(StagedFile(place))
-        with writing(place.path):
+        location = self._location(name) or Location(Path(definition.generateTemporaryDestination()))
+        self.results[name] = location.source
+        self._staged.append(StagedFile(location))
+        with writing(location.path):
             yield self._staged[-1].draft
 
         value, hint = self._parameters.get(name), _HINTS.get(definition.type())
@@ -92,13 +94,13 @@ class Outputs:
         ):
             title = value.destinationName or definition.description()
             details = QgsProcessingContext.LayerDetails(title, value.destinationProject, name, hint)
-            self._context.addLayerToLoadOnCompletion(place.source, details)
+            self._context.addLayerToLoadOnCompletion(location.source, details)
 
-    def write(self, name: str, table: Table, progress: Progress) -> None:
+    def write(self, name: str, table: FeatureTable, progress: Progress) -> None:
         """Write a feature sink output."""
-        place, value = self._place(name), self._parameters.get(name)
+        location, value = self._location(name), self._parameters.get(name)
         appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-        if place is None or appends:
+        if location is None or appends:
             sink, self.results[name] = self._algorithm.parameterAsSink(
                 self._parameters, name, self._context, table.fields, table.wkb_type, table.crs
             )
@@ -106,7 +108,7 @@ class Outputs:
                 table.write_to(sink, progress)
             return
         with self.file(name) as path:
-            cut = table.save(path, place.table, self._context.transformContext(), progress)
+            cut = table.save(path, location.table, self._context.transformContext(), progress)
         if cut:
             self._feedback.pushWarning(
                 tr(

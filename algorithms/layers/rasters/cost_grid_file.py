@@ -16,7 +16,7 @@ from ...core.graphs.grid import DIRECTION_NAMES, Grid, strips
 from ...core.progress import Progress
 from ...translation import tr
 from ..ground.grid_frame import Frame
-from .cost_values import Cells
+from .cost_values import CostValues
 from .raster_reader import Raster
 
 VERSION = "1"
@@ -80,7 +80,9 @@ def _damage(raster: Raster) -> str:
     return ""
 
 
-def read_steps(cells: Cells, shape: tuple[int, int], neighbours: int, progress: Progress) -> Floats:
+def read_steps(
+    cells: CostValues, shape: tuple[int, int], neighbours: int, progress: Progress
+) -> Floats:
     steps = np.empty((*shape, neighbours // 2), np.float32)
     progress = progress.part(0, 1, shape[0])
     for rows in strips(shape):

@@ -24,14 +24,14 @@ from ...translation import tr
 from ..ground.grid_frame import Frame, describe_extent
 from ..ground.measuring import Ground
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
-from .cost_values import Cells
+from .cost_values import CostValues
 from .raster_reader import Raster
 
 _SAMPLED_ROWS = 24
 
 
 @dataclass(frozen=True)
-class Terrain:
+class CostSurface:
     grid: Grid
     frame: Frame
     ground: Ground
@@ -52,7 +52,7 @@ class Terrain:
         return np.bincount(owners, km, len(routes))
 
 
-class TerrainSource:
+class CostSource:
     """What will be loaded. Its frame is known at once, so a job can be refused before it starts."""
 
     def __init__(
@@ -99,11 +99,11 @@ class TerrainSource:
         context: QgsCoordinateTransformContext,
         progress: Progress,
         open_cells: Bools | None = None,
-    ) -> Terrain:
+    ) -> CostSurface:
         """Read the raster and close it. `open_cells` is filled with which cells have a cost."""
         ground = Ground(self.frame, context)
         lengths = ground.step_lengths(self.neighbours)
-        cells = Cells(self._raster, self._window, progress.quiet(), self._class_costs)
+        cells = CostValues(self._raster, self._window, progress.quiet(), self._class_costs)
         blocks = coarsened(
             lambda rows: cells.read(self._band, rows), self._fine.shape, self._coarsen
         )
@@ -130,7 +130,7 @@ class TerrainSource:
                 layer=self._raster.name,
                 count=self.frame.cell_count,
             )
-        return Terrain(grid, self.frame, ground, lengths)
+        return CostSurface(grid, self.frame, ground, lengths)
 
 
 def common_crs(

@@ -20,7 +20,7 @@ _USUAL_NO_DATA = (-1, -99, -999, -9999, -99999, -32767, -32768, -2147483647, -21
 _MOST_CLASSES_LISTED = 50
 
 
-class Cells:
+class CostValues:
     """Reads a window of a raster. Faults are gathered, so that `check` can report them all."""
 
     def __init__(

@@ -31,7 +31,7 @@ from ...core.errors import InputError
 from ...core.graphs.graph import SparseGraph
 from ...core.progress import Progress
 from ..ground.grid_frame import nearest_turn
-from ..outputs.feature_writer import Table, carried_fields, line
+from ..outputs.feature_writer import FeatureTable, carried_fields, line
 from .sources import as_cost, as_text, features_with_geometry
 
 NO_NODE = -1
@@ -40,7 +40,7 @@ _SAME_PLACE = 1e-3
 
 
 @dataclass(frozen=True)
-class RouteLayer:
+class NetworkLayer:
     """Route i is step i of `graph`, and runs through `points[i]` from `from_node[i]`."""
 
     name: str
@@ -115,7 +115,7 @@ class RouteLayer:
             return cell, True
         return np.full(2, np.median(lengths[lengths > 0])), False
 
-    def table(self, routes: Ints) -> Table:
+    def table(self, routes: Ints) -> FeatureTable:
         """Some of the routes, with all their attributes."""
         # A GeoPackage's own key would otherwise pile up as fid_1, fid_2…
         kept = [i for i, name in enumerate(self.fields.names()) if name.lower() != "fid"]
@@ -126,17 +126,17 @@ class RouteLayer:
             (line(self.points[route]), [self.attributes[route][index] for index in kept])
             for route in routes.tolist()
         )
-        return Table(
+        return FeatureTable(
             carried_fields(fields), QgsWkbTypes.Type.LineString, self.crs, len(routes), rows
         )
 
 
-def read_routes(
+def read_network(
     source: QgsFeatureSource,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
     progress: Progress,
-) -> RouteLayer:
+) -> NetworkLayer:
     name, fields = source.sourceName(), source.fields()
     cost_index, length_index = fields.lookupField("cost"), fields.lookupField("length_km")
     if cost_index < 0:
@@ -169,7 +169,7 @@ def read_routes(
     if not ids:
         raise InputError("'{layer}' has no routes. Check its selection and filter.", layer=name)
     nodes, ends = _join_ends(points)
-    return RouteLayer(
+    return NetworkLayer(
         name, source.sourceCrs(), fields, ids, attributes, points, np.array(costs),
         np.array(lengths), nodes, ends[0::2], ends[1::2],
     )  # fmt: skip

@@ -17,7 +17,7 @@ from ...core.search.site_costs import SiteCosts
 from ...translation import tr
 from ..ground.grid_frame import Frame, describe_extent
 from ..limits import MOST_SITES
-from ..rasters.cost_surface import Terrain
+from ..rasters.cost_surface import CostSurface
 from .site_reader import Sites
 
 LEFT_OUT = -1
@@ -70,20 +70,20 @@ def count_site_cells(sites: Sites, frame: Frame) -> int:
 
 def place_sites(
     sites: Sites,
-    terrain: Terrain,
+    surface: CostSurface,
     feedback: QgsProcessingFeedback,
     progress: Progress,
     *,
     snap_metres: float = 0.0,
     leave_out: bool = False,
 ) -> Placement:
-    frame = terrain.frame
+    frame = surface.frame
     points = frame.wrap(sites.points)
     vertices, within = frame.locate(points)
-    astray = np.flatnonzero(~(within & terrain.grid.linked.ravel()[vertices]))
+    astray = np.flatnonzero(~(within & surface.grid.linked.ravel()[vertices]))
     moved = np.zeros(len(points))
     if len(astray):
-        vertices[astray], moved[astray] = _nearest_open(points[astray], terrain, progress)
+        vertices[astray], moved[astray] = _nearest_open(points[astray], surface, progress)
     stranded = astray[~(moved[astray] <= snap_metres)]
     snapped = np.setdiff1d(astray, stranded)
 
@@ -119,7 +119,7 @@ def place_sites(
 
 def connect(
     placement: Placement,
-    terrain: Terrain,
+    surface: CostSurface,
     feedback: QgsProcessingFeedback,
     progress: Progress,
     *,
@@ -135,7 +135,7 @@ def connect(
             layer=placement.sites.layer_name,
             cells=len(vertices),
         )
-    table = SiteCosts(terrain.grid, vertices, progress.part(0, 1, terrain.grid.sweep_size))
+    table = SiteCosts(surface.grid, vertices, progress.part(0, 1, surface.grid.sweep_size))
     if len(table.islands) == 1:
         return table
     groups = [
@@ -186,13 +186,13 @@ def _all_outside(sites: Sites, frame: Frame, listed: str) -> InputError:
     )
 
 
-def _nearest_open(points: Floats, terrain: Terrain, progress: Progress) -> tuple[Ints, Floats]:
+def _nearest_open(points: Floats, surface: CostSurface, progress: Progress) -> tuple[Ints, Floats]:
     """The open cell nearest each point, and the metres to its centre."""
-    frame = terrain.frame
-    shore = _shore(terrain.grid.linked)
+    frame = surface.frame
+    shore = _shore(surface.grid.linked)
     rows, columns = np.divmod(shore, frame.shape[1])
     nearby = np.divmod(frame.locate(points)[0], frame.shape[1])
-    east, south = (np.broadcast_to(terrain.lengths.at(*nearby, d), len(points)) for d in (0, 2))
+    east, south = (np.broadcast_to(surface.lengths.at(*nearby, d), len(points)) for d in (0, 2))
     nearest = np.zeros(len(points), np.int64)
     placed = np.isfinite(points).all(axis=1)
     for index, (column, row) in zip(np.flatnonzero(placed), frame.to_cells(points[placed])):
@@ -206,7 +206,7 @@ def _nearest_open(points: Floats, terrain: Terrain, progress: Progress) -> tuple
             reach *= 2
         nearest[index] = shore[band][km.argmin()]
     metres = np.full(len(points), np.nan)
-    metres[placed] = terrain.ground.metres(points[placed], frame.centres(nearest[placed]))
+    metres[placed] = surface.ground.metres(points[placed], frame.centres(nearest[placed]))
     return nearest, metres
 
 

@@ -22,7 +22,7 @@ from ...core.costs import overlays
 from ...layers import limits
 from ...layers.outputs.network_tables import edges_table
 from ...layers.rasters.cost_grid_file import is_cost_grid
-from ...layers.rasters.cost_surface import Terrain, TerrainSource, common_crs
+from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.rasters.cost_values import parse_class_costs
 from ...layers.vectors.overlay_reader import Shapes, read_shapes
 from ...translation import tr
@@ -148,7 +148,7 @@ class BuildCostGrid(Tool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         parameters, context, outputs = job.parameters, job.context, job.outputs
-        source = TerrainSource(
+        source = CostSource(
             self._raster,
             self.parameterAsInt(parameters, "BAND", context),
             common_crs(self._crs_of_layers, job.feedback),
@@ -169,21 +169,21 @@ class BuildCostGrid(Tool):
             progress = progress.part(0, 0.05)
 
         is_open = np.empty(source.frame.shape, bool)
-        terrain = source.load(
+        surface = source.load(
             context.transformContext(), progress.stage("Reading costs", 0, 0.4), is_open
         )
-        terrain.warn_if_global(job.feedback)
+        surface.warn_if_global(job.feedback)
         if self._overlays:
             self._apply_overlays(
-                job, terrain, is_open, progress.stage("Applying overlays", 0.4, 0.6, 3)
+                job, surface, is_open, progress.stage("Applying overlays", 0.4, 0.6, 3)
             )
-            terrain = replace(terrain, grid=Grid(terrain.grid.costs))
+            surface = replace(surface, grid=Grid(surface.grid.costs))
 
         writing = progress.stage("Writing the grid", 0.6, 1)
-        write_grid_output(job, terrain.grid, terrain.frame, self._raster.name, writing)
+        write_grid_output(job, surface.grid, surface.frame, self._raster.name, writing)
         if outputs.wants("EDGES"):
             outputs.write(
-                "EDGES", edges_table(terrain), job.progress.stage("Writing edges", 0.05, 1)
+                "EDGES", edges_table(surface), job.progress.stage("Writing edges", 0.05, 1)
             )
         job.present(
             "EDGES",
@@ -192,19 +192,19 @@ class BuildCostGrid(Tool):
         )
         return {
             "VERTEX_COUNT": int(np.count_nonzero(is_open)),
-            "EDGE_COUNT": terrain.grid.step_count,
+            "EDGE_COUNT": surface.grid.step_count,
         }
 
     def _apply_overlays(
-        self, job: Job, terrain: Terrain, is_open: Bools, progress: Progress
+        self, job: Job, surface: CostSurface, is_open: Bools, progress: Progress
     ) -> None:
         """Corridors go first, so that they do not discount a crossing."""
-        parameters, context, costs = job.parameters, job.context, terrain.grid.costs
+        parameters, context, costs = job.parameters, job.context, surface.grid.costs
 
         def shapes(name: str, **charges: Any) -> Shapes:
             transforms = context.transformContext()
             found = read_shapes(
-                self._overlays[name], terrain.frame, transforms, job.feedback, progress, **charges
+                self._overlays[name], surface.frame, transforms, job.feedback, progress, **charges
             )
             progress.advance()
             return found

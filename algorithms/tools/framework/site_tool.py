@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.search.site_costs import SiteCosts
 from ...layers import limits
-from ...layers.rasters.cost_surface import Terrain, TerrainSource, common_crs
+from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
 from ...layers.vectors.site_reader import read_sites
 from ...translation import tr
@@ -20,9 +20,9 @@ from .tool import Job, Parameters, Tool
 
 @dataclass(frozen=True)
 class Study:
-    """Sites placed on a terrain. `placement` and `table` are None without sites."""
+    """Sites placed on a surface. `placement` and `table` are None without sites."""
 
-    terrain: Terrain
+    surface: CostSurface
     placement: Placement | None
     table: SiteCosts | None
 
@@ -33,8 +33,8 @@ class Study:
 
     def site_points(self) -> Floats:
         """Where the table's sites lie on the ground, for triangulating."""
-        centres = self.terrain.frame.centres(self.with_sites()[1].sites)
-        return self.terrain.ground.true_to_shape(centres)
+        centres = self.surface.frame.centres(self.with_sites()[1].sites)
+        return self.surface.ground.true_to_shape(centres)
 
 
 class SiteTool(Tool):
@@ -42,7 +42,7 @@ class SiteTool(Tool):
         self._raster = self.gather_raster(parameters, "INPUT", context)
         self._sites = self.gather_optional_source(parameters, "SITES", context)
 
-    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+    def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         """The memory needed beyond one search. Also the place to refuse a job early."""
         return 0
 
@@ -52,7 +52,7 @@ class SiteTool(Tool):
         if self._sites is not None:
             layers.append((self._sites.sourceName(), self._sites.sourceCrs()))
         crs = common_crs(layers, feedback)
-        source = TerrainSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
+        source = CostSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
 
         sites = None
         if self._sites is not None:
@@ -79,15 +79,15 @@ class SiteTool(Tool):
             )
         )
 
-        terrain = source.load(context.transformContext(), progress.stage("Reading costs", 0, 0.25))
-        terrain.warn_if_global(feedback)
+        surface = source.load(context.transformContext(), progress.stage("Reading costs", 0, 0.25))
+        surface.warn_if_global(feedback)
         if sites is None:
-            return Study(terrain, None, None)
+            return Study(surface, None, None)
         placing = progress.stage("Placing sites", 0.25, 1)
         lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
         snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)
         placement = place_sites(
-            sites, terrain, feedback, placing.quiet(), snap_metres=snap, leave_out=lenient
+            sites, surface, feedback, placing.quiet(), snap_metres=snap, leave_out=lenient
         )
-        table = connect(placement, terrain, feedback, placing, allow_islands=lenient)
-        return Study(terrain, placement, table)
+        table = connect(placement, surface, feedback, placing, allow_islands=lenient)
+        return Study(surface, placement, table)

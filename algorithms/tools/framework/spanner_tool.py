@@ -70,17 +70,17 @@ class SpannerTool(SiteTool):
         return results
 
     def _write(self, job: Job, study: Study, network: Network, progress: Progress) -> None:
-        outputs, terrain, placement = job.outputs, study.terrain, study.placement
+        outputs, surface, placement = job.outputs, study.surface, study.placement
         share = 0.7 if outputs.wants("NODES") else 1.0
-        outputs.write("OUTPUT", routes_table(network, terrain, placement), progress.part(0, share))
+        outputs.write("OUTPUT", routes_table(network, surface, placement), progress.part(0, share))
         if outputs.wants("NODES"):
             outputs.write(
-                "NODES", nodes_table(network, terrain, placement), progress.part(share, 1)
+                "NODES", nodes_table(network, surface, placement), progress.part(share, 1)
             )
         if outputs.wants("PLACED_SITES") and placement is None:
             job.feedback.pushWarning(tr("No sites were given, so no placed sites are written."))
         elif outputs.wants("PLACED_SITES") and placement is not None:
-            placed = placed_sites_table(network, terrain, placement)
+            placed = placed_sites_table(network, surface, placement)
             outputs.write("PLACED_SITES", placed, progress.quiet())
 
         name = self.displayName()

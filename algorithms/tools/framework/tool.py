@@ -23,12 +23,12 @@ from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
 from ...failures import explain
-from ...layers.outputs.destinations import Place, place_of_layer
+from ...layers.outputs.destinations import Location, location_of_layer
 from ...layers.outputs.transaction import Outputs
 from ...layers.rasters.raster_reader import Raster, open_raster
 from ...layers.vectors.sources import unread_rows
 from ...translation import tr
-from .toolbox_entry import ListedTool
+from .toolbox_entry import ToolboxEntry
 
 Parameters = dict[str, Any]
 
@@ -55,7 +55,7 @@ class Job:
             present(self.context, self.outputs.results[output], description, name, style, costs)
 
 
-class Tool(ListedTool):
+class Tool(ToolboxEntry):
     """Subclasses `declare` parameters, `gather` layers on the main thread, and `compute` off it."""
 
     def declare(self) -> None:
@@ -122,7 +122,7 @@ class Tool(ListedTool):
     ) -> bool:
         # Raised here, an error would reach scripts only as "There were errors".
         self._failure = self._number_fault(parameters)
-        self._inputs: list[Place] = []
+        self._inputs: list[Location] = []
         self._warnings: list[str] = []
         try:
             if not self._failure:
@@ -171,7 +171,7 @@ class Tool(ListedTool):
             raise QgsProcessingException(self.invalidRasterError(parameters, name))
         self.protect_layer(layer)
         raster = open_raster(layer)
-        self._inputs += map(Place, raster.files)
+        self._inputs += map(Location, raster.files)
         return raster
 
     def gather_source(
@@ -204,7 +204,7 @@ class Tool(ListedTool):
 
     def gather_file(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path:
         path = Path(self.parameterAsFile(parameters, name, context))
-        self._inputs.append(Place(path))
+        self._inputs.append(Location(path))
         return path
 
     def gather_optional_file(
@@ -214,6 +214,6 @@ class Tool(ListedTool):
 
     def protect_layer(self, layer: QgsMapLayer) -> None:
         """Refuse any output that would overwrite this layer."""
-        place = place_of_layer(layer)
-        if place is not None:
-            self._inputs.append(place)
+        location = location_of_layer(layer)
+        if location is not None:
+            self._inputs.append(location)

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...catalogue import catalogue, icon_path
 
 
-class ListedTool(QgsProcessingAlgorithm):
+class ToolboxEntry(QgsProcessingAlgorithm):
     ID: str
 
     def name(self) -> str:

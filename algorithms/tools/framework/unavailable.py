@@ -6,10 +6,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingException
 
-from .toolbox_entry import ListedTool
+from .toolbox_entry import ToolboxEntry
 
 
-class UnavailableTool(ListedTool):
+class UnavailableTool(ToolboxEntry):
     def __init__(self, tool_id: str, advice: str) -> None:
         super().__init__()
         self.ID = tool_id

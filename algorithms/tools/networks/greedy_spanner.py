@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...core import Network, Progress, greedy_spanner
 from ...layers import limits
-from ...layers.rasters.cost_surface import TerrainSource
+from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
 from ..framework.parameters import declare_k
 from ..framework.site_tool import Study
@@ -30,7 +30,7 @@ class GreedySpanner(SpannerTool):
     def declare_options(self) -> None:
         declare_k(self)
 
-    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+    def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         open_cells = source.estimate_open_cells()
         # Below the square root of 2 a diagonal has no detour, so nearly every step is kept.
         k = self.parameterAsDouble(job.parameters, "K", job.context)
@@ -40,7 +40,7 @@ class GreedySpanner(SpannerTool):
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         return greedy_spanner(
-            study.terrain.grid,
+            study.surface.grid,
             self.parameterAsDouble(job.parameters, "K", job.context),
             sites=None if study.table is None else study.table.sites,
             progress=progress,

@@ -12,7 +12,7 @@ from ...core import Method, Network, Progress, greedy_subset_spanner
 from ...core.spanners.arguments import routes_most_pairs
 from ...core.spanners.fewest_routes import ROUNDS_PER_SITE
 from ...layers import limits
-from ...layers.rasters.cost_surface import TerrainSource
+from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
 from ..framework.parameters import declare_k, declare_seed, whole
 from ..framework.site_tool import Study
@@ -68,7 +68,7 @@ class GreedySubsetSpanner(SpannerTool):
     def _method(self, job: Job) -> Method:
         return Method(self.parameterAsEnum(job.parameters, "METHOD", job.context))
 
-    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+    def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         cells, extra = source.frame.cell_count, 0
         if routes_most_pairs(
             self._method(job), self.parameterAsDouble(job.parameters, "K", job.context)
@@ -82,7 +82,7 @@ class GreedySubsetSpanner(SpannerTool):
         parameters, context = job.parameters, job.context
         has_effort = is_set(parameters, "EFFORT")
         return greedy_subset_spanner(
-            study.terrain.grid,
+            study.surface.grid,
             study.with_sites()[1],
             self.parameterAsDouble(parameters, "K", context),
             method=self._method(job),

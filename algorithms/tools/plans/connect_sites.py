@@ -19,7 +19,7 @@ from ...core import InputError, IslandsError, steiner_tree
 from ...core.arrays import Ints
 from ...core.errors import abridge, abridge_groups
 from ...layers.rasters.cost_surface import common_crs
-from ...layers.vectors.network_reader import NO_NODE, RouteLayer, read_routes
+from ...layers.vectors.network_reader import NO_NODE, NetworkLayer, read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...translation import tr
 from ..framework.parameters import LINES, POINTS, declare_id_field, declare_network, real
@@ -78,7 +78,7 @@ class ConnectSites(Tool):
         )
         layers = [(layer.sourceName(), layer.sourceCrs()) for layer in (self._network, self._sites)]
         crs = common_crs(layers, feedback)
-        routes = read_routes(self._network, transforms, feedback, reading)
+        routes = read_network(self._network, transforms, feedback, reading)
         id_field = self.parameterAsString(parameters, "ID_FIELD", context)
         sites = read_sites(
             self._sites,
@@ -130,7 +130,7 @@ class ConnectSites(Tool):
         return {"TOTAL_COST": tree.cost, "OPTIMAL": tree.optimal}
 
 
-def _nodes_of(sites: Sites, routes: RouteLayer, *, by_label: bool) -> Ints:
+def _nodes_of(sites: Sites, routes: NetworkLayer, *, by_label: bool) -> Ints:
     nodes = routes.nodes_at(sites.points)
     if by_label:
         # A site that was snapped lies away from its node, which still bears its label.

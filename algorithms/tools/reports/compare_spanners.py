@@ -42,8 +42,8 @@ from ...layers.outputs.comparison_table import (
     layer_row,
     spanner_row,
 )
-from ...layers.rasters.cost_surface import TerrainSource
-from ...layers.vectors.network_reader import NO_NODE, read_routes
+from ...layers.rasters.cost_surface import CostSource
+from ...layers.vectors.network_reader import NO_NODE, read_network
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
 from ..framework.parameters import LINES, TABLE, declare_costs, declare_seed, declare_sites, whole
@@ -162,7 +162,7 @@ class CompareSpanners(SiteTool):
             )
         self._sizes = smallest, largest
 
-    def extra_bytes(self, job: Job, source: TerrainSource, site_count: int) -> int:
+    def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         subsets = self.parameterAsInt(job.parameters, "SUBSETS", job.context)
         extra = 24 * site_count**2 + 40 * site_count * subsets
         extra += limits.kept_search_bytes(source.frame.cell_count, site_count)
@@ -173,14 +173,14 @@ class CompareSpanners(SiteTool):
     def compute(self, job: Job) -> dict[str, Any]:
         parameters, context, progress = job.parameters, job.context, job.progress
         study = self.load(job, progress.part(0, 0.03))
-        terrain, (placement, table) = study.terrain, study.with_sites()
+        surface, (placement, table) = study.surface, study.with_sites()
         subsets, seed = (self.parameterAsInt(parameters, n, context) for n in ("SUBSETS", "SEED"))
         judge = Judge(
             table, subsets, self._sizes, seed, progress.stage("Measuring the full grid", 0.03, 0.35)
         )
         own = [self._own_row(job, study, layer, judge) for layer in self._networks]
 
-        rows = [grid_row(terrain, len(table.sites), progress.quiet())]
+        rows = [grid_row(surface, len(table.sites), progress.quiet())]
         runs = [
             (choice, k)
             for choice in self._choices
@@ -193,7 +193,7 @@ class CompareSpanners(SiteTool):
             seconds = time.perf_counter() - began
             rows.append(
                 spanner_row(
-                    _titles()[choice], k, network, seconds, terrain, judge, progress.quiet()
+                    _titles()[choice], k, network, seconds, surface, judge, progress.quiet()
                 )
             )
             job.feedback.pushInfo(
@@ -206,15 +206,15 @@ class CompareSpanners(SiteTool):
         )
         job.present("OUTPUT", tr("Comparison of spanners"), vector_styles.style_comparison)
         if job.outputs.wants("REPORT"):
-            report = Report(self._raster.name, terrain, placement, rows, subsets, judge.sizes, seed)
+            report = Report(self._raster.name, surface, placement, rows, subsets, judge.sizes, seed)
             with job.outputs.file("REPORT") as path:
                 path.write_text(render_report(report), encoding="utf-8")
         return {}
 
     def _own_row(self, job: Job, study: Study, layer: Snapshot, judge: Judge) -> Row:
-        frame, (placement, table) = study.terrain.frame, study.with_sites()
+        frame, (placement, table) = study.surface.frame, study.with_sites()
         context, progress = job.context.transformContext(), job.progress.quiet()
-        routes = read_routes(layer, context, job.feedback, progress)
+        routes = read_network(layer, context, job.feedback, progress)
         there = QgsCoordinateTransform(frame.crs, routes.crs, context)
         nodes = routes.nodes_at(transformed(frame.centres(table.sites), there))
         # A site alone on its island has no route in any network.
@@ -245,7 +245,7 @@ class CompareSpanners(SiteTool):
 
 
 def _build(choice: Choice, k: float, seed: int, study: Study, progress: Progress) -> Network:
-    grid, (_, table) = study.terrain.grid, study.with_sites()
+    grid, (_, table) = study.surface.grid, study.with_sites()
     if choice == Choice.DELAUNAY:
         return delaunay_spanner(grid, table, points=study.site_points(), progress=progress)
     if choice == Choice.GREEDY:

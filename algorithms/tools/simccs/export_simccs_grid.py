@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingParameterFileDestinatio
 
 from ...core import InputError
 from ...layers import limits
-from ...layers.rasters.cost_surface import TerrainSource
+from ...layers.rasters.cost_surface import CostSource
 from ...simccs.cost_writer import write_cost_network
 from ...simccs.header import Header
 from ...translation import tr
@@ -43,7 +43,7 @@ class ExportSimccsGrid(Tool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         band = self.parameterAsInt(job.parameters, "BAND", job.context)
-        source = TerrainSource(self._raster, band, self._raster.frame.crs)
+        source = CostSource(self._raster, band, self._raster.frame.crs)
         self._check_fit(source)
         frame, progress = source.frame, job.progress
         limits.check_memory(frame.cell_count, limits.grid_bytes(frame.cell_count, 8))
@@ -58,7 +58,7 @@ class ExportSimccsGrid(Tool):
             )
         return {}
 
-    def _check_fit(self, source: TerrainSource) -> None:
+    def _check_fit(self, source: CostSource) -> None:
         frame, name = source.frame, self._raster.name
         if not frame.crs.isValid():
             raise InputError(

@@ -20,7 +20,7 @@ from ...core import InputError
 from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.measuring import transformed
-from ...layers.vectors.network_reader import RouteLayer, read_routes
+from ...layers.vectors.network_reader import NetworkLayer, read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.sources import as_cost
 from ...simccs.candidate_network import (
@@ -76,7 +76,7 @@ class ExportSimccsNetwork(Tool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         progress, context = job.progress, job.context.transformContext()
-        layer = read_routes(self._network, context, job.feedback, progress.quiet())
+        layer = read_network(self._network, context, job.feedback, progress.quiet())
         building = read_costs(
             job, self._construction, progress.stage("Reading construction costs", 0, 0.5)
         )
@@ -127,7 +127,7 @@ def _degrees_of(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSyst
     return crs if crs.isGeographic() else lon_lat()
 
 
-def _on_grid(job: Job, layer: RouteLayer, header: Header) -> list[Ints]:
+def _on_grid(job: Job, layer: NetworkLayer, header: Header) -> list[Ints]:
     frame = frame_of(header)
     transform = QgsCoordinateTransform(
         layer.crs, _degrees_of(layer.crs), job.context.transformContext()
@@ -153,7 +153,7 @@ def _on_grid(job: Job, layer: RouteLayer, header: Header) -> list[Ints]:
     return routes
 
 
-def _check_steps(layer: RouteLayer, routes: list[Ints], network: CostNetwork, path: Path) -> None:
+def _check_steps(layer: NetworkLayer, routes: list[Ints], network: CostNetwork, path: Path) -> None:
     for index, route in enumerate(routes):
         if route_cost(route, network.costs) == math.inf:
             raise InputError(

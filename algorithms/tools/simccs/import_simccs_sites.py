@@ -16,7 +16,7 @@ from ....ui.styles import vector_styles
 from ...compat import fields
 from ...core import InputError
 from ...core.errors import abridge
-from ...layers.outputs.feature_writer import Table, point
+from ...layers.outputs.feature_writer import FeatureTable, point
 from ...simccs.site_tables import CAPTURE, FIGURES, STORAGE, Site, read_site_table
 from ...translation import tr
 from ..framework.parameters import POINTS
@@ -73,7 +73,7 @@ class ImportSimccsSites(Tool):
             for site in sites
         ]
         schema = fields(site=str, role=str, name=str, **dict.fromkeys(FIGURES, float))
-        table = Table(schema, QgsWkbTypes.Type.Point, lon_lat(), len(rows), rows)
+        table = FeatureTable(schema, QgsWkbTypes.Type.Point, lon_lat(), len(rows), rows)
         job.outputs.write("OUTPUT", table, job.progress)
         job.present("OUTPUT", tr("SimCCS sites"), vector_styles.style_simccs_sites)
         return {}

@@ -19,28 +19,31 @@ from ....algorithms.core.arrays import Floats
 from ....algorithms.core.search.cheapest_path import cheapest_path
 from ....algorithms.layers import limits
 from ....algorithms.layers.ground.measuring import transformed
-from ....algorithms.layers.rasters.cost_surface import Terrain, TerrainSource
+from ....algorithms.layers.rasters.cost_surface import CostSource, CostSurface
 from ....algorithms.layers.rasters.raster_reader import open_raster
 
 
 @dataclass(frozen=True)
 class Cheapest:
-    """The terrain comes along so that the next pair need not load it again."""
+    """The surface comes along so that the next pair need not load it again."""
 
-    terrain: Terrain
+    surface: CostSurface
     points: Floats
     cost: float
     length_km: float
 
 
 def cheapest_job(
-    layer: QgsRasterLayer, loaded: Terrain | None, ends: Floats, crs: QgsCoordinateReferenceSystem
+    layer: QgsRasterLayer,
+    loaded: CostSurface | None,
+    ends: Floats,
+    crs: QgsCoordinateReferenceSystem,
 ) -> Callable[[Progress], Cheapest]:
     """Take what is needed from the layer now, and return the work for another thread."""
     context, name = QgsProject.instance().transformContext(), layer.name()
     if loaded is None:
         bands = layer.renderer().usesBands() if layer.renderer() else []
-        source = TerrainSource(
+        source = CostSource(
             open_raster(layer), min(bands, default=1), layer.crs() if layer.crs().isValid() else crs
         )
         limits.check_memory(
@@ -48,8 +51,8 @@ def cheapest_job(
         )
 
     def work(progress: Progress) -> Cheapest:
-        terrain = loaded or source.load(context, progress.part(0, 0.3))
-        grid, frame = terrain.grid, terrain.frame
+        surface = loaded or source.load(context, progress.part(0, 0.3))
+        grid, frame = surface.grid, surface.frame
         places = frame.wrap(transformed(ends, QgsCoordinateTransform(crs, frame.crs, context)))
         vertices, within = frame.locate(places)
         with closing(grid.search(int(vertices.min()))) as search:
@@ -63,7 +66,7 @@ def cheapest_job(
                     layer=name,
                 )
             path = cheapest_path(grid, search, int(vertices.max()))
-        km = terrain.lengths.of_steps(path.steps, grid.costs.shape).sum()
-        return Cheapest(terrain, frame.centres(path.vertices), cost, float(km))
+        km = surface.lengths.of_steps(path.steps, grid.costs.shape).sum()
+        return Cheapest(surface, frame.centres(path.vertices), cost, float(km))
 
     return work

@@ -22,8 +22,8 @@ from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 from ....algorithms.core import InputError
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.measuring import transformed
-from ....algorithms.layers.rasters.cost_surface import Terrain
-from ....algorithms.layers.vectors.network_reader import RouteLayer, read_routes
+from ....algorithms.layers.rasters.cost_surface import CostSurface
+from ....algorithms.layers.vectors.network_reader import NetworkLayer, read_network
 from ....algorithms.layers.vectors.sources import Snapshot
 from ....algorithms.translation import tr
 from ...styles import palette
@@ -62,7 +62,7 @@ class RouteInspector(QgsDockWidget):
 
         self.scenario: Scenario | None = None
         self._canvas, self._picker, self._highlights = canvas, Picker(canvas), Highlights(canvas)
-        self._terrain: Terrain | None = None
+        self._surface: CostSurface | None = None
         # Qt announces a closing before the widget counts as hidden.
         self._is_open = False
         self._before_edit: Scenario | None = None
@@ -109,13 +109,13 @@ class RouteInspector(QgsDockWidget):
         if not sip.isdeleted(self._picker):
             self._canvas.unsetMapTool(self._picker)
             self._picker.deleteLater()
-        self.scenario = self._terrain = None
+        self.scenario = self._surface = None
 
     def _open(self, is_open: bool) -> None:
         self._is_open = is_open
         self._set_mode(pick=is_open)
         if not is_open:
-            self._terrain = None
+            self._surface = None
         self._refresh()
 
     def _set_mode(self, *, pick: bool = False, switch: bool = False) -> None:
@@ -164,10 +164,10 @@ class RouteInspector(QgsDockWidget):
         source, context = Snapshot(layer), QgsProject.instance().transformContext()
         self._reader.start(
             tr("Reading the network"),
-            lambda progress: read_routes(source, context, QgsProcessingFeedback(False), progress),
+            lambda progress: read_network(source, context, QgsProcessingFeedback(False), progress),
         )
 
-    def _show_network(self, network: RouteLayer) -> None:
+    def _show_network(self, network: NetworkLayer) -> None:
         self.scenario = (
             self._before_edit.carried_to(network) if self._before_edit else Scenario(network)
         )
@@ -180,11 +180,11 @@ class RouteInspector(QgsDockWidget):
         if layer is not None:
             # Editing NoData in the layer's properties announces itself only as a change of style.
             for signal in ("dataChanged", "crsChanged", "styleChanged"):
-                self._costs_links.add(layer, signal, self._forget_terrain)
-        self._forget_terrain()
+                self._costs_links.add(layer, signal, self._forget_surface)
+        self._forget_surface()
 
-    def _forget_terrain(self) -> None:
-        self._terrain = None
+    def _forget_surface(self) -> None:
+        self._surface = None
         self._refresh()
 
     def _click(self, pixel: QPoint, right_button: bool) -> None:
@@ -254,7 +254,7 @@ class RouteInspector(QgsDockWidget):
             )
             return
         try:
-            job = cheapest_job(raster, self._terrain, network.nodes[scenario.served], network.crs)
+            job = cheapest_job(raster, self._surface, network.nodes[scenario.served], network.crs)
         except InputError as error:
             say(self.panel.cheapest, explain(error))
             return
@@ -264,8 +264,8 @@ class RouteInspector(QgsDockWidget):
     def _show_cheapest(self, cheapest: Cheapest) -> None:
         if self.scenario is None:
             return
-        self._terrain = cheapest.terrain
-        crs = cheapest.terrain.frame.crs
+        self._surface = cheapest.surface
+        crs = cheapest.surface.frame.crs
         self._highlights.add_lines([cheapest.points], crs, palette.INK, 2, Qt.PenStyle.DashLine)
         say(self.panel.cheapest, self.scenario.describe_cheapest(cheapest.cost, cheapest.length_km))
 

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QRubberBand
 
 from ....algorithms.core.arrays import Floats
 from ....algorithms.layers.ground.measuring import transformed
-from ....algorithms.layers.vectors.network_reader import RouteLayer
+from ....algorithms.layers.vectors.network_reader import NetworkLayer
 
 _REACH_PIXELS = 9
 
@@ -68,11 +68,11 @@ class Picker(QgsMapTool):
             return np.full(points.shape, 1e9)
         return (points - origin) @ np.linalg.inv(axes)
 
-    def site_at(self, network: RouteLayer, sites: list[int], pixel: QPoint) -> int | None:
+    def site_at(self, network: NetworkLayer, sites: list[int], pixel: QPoint) -> int | None:
         distances = np.hypot(*self._pixels(network.nodes[sites], network.crs, pixel).T)
         return sites[int(distances.argmin())] if distances.min() <= _REACH_PIXELS else None
 
-    def sites_in(self, network: RouteLayer, sites: list[int], box: QRect) -> list[int]:
+    def sites_in(self, network: NetworkLayer, sites: list[int], box: QRect) -> list[int]:
         shown = self.canvas().mapSettings().destinationCrs()
         transform = QgsCoordinateTransform(network.crs, shown, QgsProject.instance())
         to_pixel = self.canvas().getCoordinateTransform().transform
@@ -83,7 +83,7 @@ class Picker(QgsMapTool):
             if box.left() <= pixel.x() <= box.right() and box.top() <= pixel.y() <= box.bottom()
         ]
 
-    def route_at(self, network: RouteLayer, pixel: QPoint) -> int | None:
+    def route_at(self, network: NetworkLayer, pixel: QPoint) -> int | None:
         lines = network.lines
         start, end = (self._pixels(ends, network.crs, pixel) for ends in (lines.start, lines.end))
         along = end - start

@@ -11,7 +11,7 @@ from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.steiner_program import can_solve
 from ....algorithms.core.quality.stretch import stretch
-from ....algorithms.layers.vectors.network_reader import NO_NODE, RouteLayer
+from ....algorithms.layers.vectors.network_reader import NO_NODE, NetworkLayer
 from ....algorithms.translation import tr
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.
@@ -34,7 +34,7 @@ class Connection:
 class Scenario:
     """A site that is switched off need not be joined, but routes may still pass its place."""
 
-    network: RouteLayer
+    network: NetworkLayer
     route: int | None = None
     picked: list[int] = field(default_factory=list)
     routes_off: set[int] = field(default_factory=set)
@@ -60,7 +60,7 @@ class Scenario:
     def served(self) -> list[int]:
         return [node for node in self.wanted if node not in self.sites_off]
 
-    def carried_to(self, network: RouteLayer) -> Scenario:
+    def carried_to(self, network: NetworkLayer) -> Scenario:
         """The same choices in the network as it is after an edit, as far as they still exist."""
         routes = {feature: route for route, feature in enumerate(network.feature_ids)}
         old_ids = self.network.feature_ids
