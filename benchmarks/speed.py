@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from gss.algorithms import core
 from gss.algorithms.core.arrays import undirected_matrix
+from gss.algorithms.core.search.engines import open_search
 from gss.algorithms.simccs.cost_writer import write_cost_network
 from gss.algorithms.simccs.header import Header
 from measure import Case, print_table, run_tool, scratch, timed, write_geojson
@@ -91,7 +92,7 @@ def delaunay() -> None:
     grid = core.cost_grid(one.costs)
 
     def sweep(row: int, column: int) -> float:
-        with closing(grid.search(row * grid.shape[1] + column)) as search:
+        with closing(open_search(grid, row * grid.shape[1] + column)) as search:
             return timed(lambda: search.grow(math.inf, core.Progress()))[0]
 
     own = np.mean([sweep(*site) for site in one.sites[:4].tolist()])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,6 @@ from scipy.sparse import coo_matrix
 
 from ..arrays import Bools, Floats, Ints, cheapest_of_parallel
 from ..errors import InputError
-from ..search.dijkstra import DijkstraSearch, StepMatrix
-from ..search.interface import Front, Search
 
 
 class Graph(ABC):
@@ -49,14 +46,6 @@ class Graph(ABC):
     def positions(self, vertices: Ints) -> tuple[Ints, Ints] | None:
         """Rows and columns, if the vertices lie on a grid."""
         return None
-
-    def search(self, source: int, front: Front | None = None) -> Search:
-        """A search from `source`, which may resume at `front`. Close it when done."""
-        return DijkstraSearch(self._matrix, source)
-
-    @cached_property
-    def _matrix(self) -> StepMatrix:
-        return StepMatrix(self)
 
     @contextmanager
     def discounted(self, steps: Ints, divisor: float) -> Iterator[None]:

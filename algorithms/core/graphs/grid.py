@@ -7,9 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..search.engines import _FallbackSearch
-from ..search.interface import Front, Search
-from ..search.wavefront import Wavefront, WavefrontPool
 from .graph import Graph
 
 # (row, column) offsets of the steps that leave a cell; the others arrive from its neighbours.
@@ -96,12 +93,3 @@ class Grid(Graph):
 
     def positions(self, vertices: Ints) -> tuple[Ints, Ints]:
         return np.divmod(vertices, self.shape[1])
-
-    @cached_property
-    def _pool(self) -> WavefrontPool:
-        return WavefrontPool(self.costs, self.offsets, self.sweep_size)
-
-    def search(self, source: int, front: Front | None = None) -> Search:
-        if self._pool.too_narrow:
-            return super().search(source)
-        return _FallbackSearch(Wavefront(self._pool, source, front), lambda: self.search(source))

@@ -12,6 +12,7 @@ from ..graphs.graph import Graph
 from ..graphs.spanning import random_subsets, spanning_pairs
 from ..progress import Progress
 from ..search.cheapest_path import cheapest_path
+from ..search.engines import open_search
 from ..search.site_costs import SiteCosts
 from .stretch import stretch
 
@@ -58,7 +59,7 @@ class Judge:
         """`site_nodes` is the network's vertex for each site of the table."""
         costs = np.empty_like(self._cheapest)
         for site, node in enumerate(site_nodes.tolist()):
-            with closing(network.search(node)) as search:
+            with closing(open_search(network, node)) as search:
                 search.reach(site_nodes, progress)
                 costs[site] = search.costs_at(site_nodes)
         ratios = stretch(costs[self._pairs], self._cheapest[self._pairs])
@@ -80,7 +81,7 @@ def _steiner_costs(
     paths: dict[tuple[int, int], Ints] = {}
     for source in np.unique(low).tolist():
         targets = np.unique(high[low == source])
-        with closing(graph.search(int(sites[source]))) as search:
+        with closing(open_search(graph, int(sites[source]))) as search:
             search.reach(sites[targets], progress, costs[source, targets].max())
             for target in targets.tolist():
                 paths[source, target] = cheapest_path(graph, search, int(sites[target])).steps

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 import weakref
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints, both_ways, directed_matrix, ranges
+from ..graphs.graph import Graph
 from ..progress import Progress
 from .interface import ROUNDING, Arcs, Search
-
-if TYPE_CHECKING:
-    from ..graphs.graph import Graph
 
 
 class StepMatrix:

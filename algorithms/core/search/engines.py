@@ -1,21 +1,42 @@
-"""A grid search that changes from the wavefront to Dijkstra when the grid proves narrow."""
+"""Opens a search on the engine that suits a graph. All engines give the same costs and arcs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from ..arrays import Floats, Ints
+from ..graphs.graph import Graph
+from ..graphs.grid import Grid
 from ..progress import Progress
+from .dijkstra import DijkstraSearch, StepMatrix
 from .interface import Arcs, Front, Search
-from .wavefront import TooNarrow
+from .wavefront import TooNarrow, Wavefront, WavefrontPool
 
 T = TypeVar("T")
 
+# What the searches of one graph share. It lives as long as the graph does.
+_pools: WeakKeyDictionary[Grid, WavefrontPool] = WeakKeyDictionary()
+_matrices: WeakKeyDictionary[Graph, StepMatrix] = WeakKeyDictionary()
+
+
+def open_search(graph: Graph, source: int, front: Front | None = None) -> Search:
+    """A search from `source`, which may resume at `front`. Close it when done."""
+    if isinstance(graph, Grid):
+        if graph not in _pools:
+            _pools[graph] = WavefrontPool(graph.costs, graph.offsets, graph.sweep_size)
+        if not _pools[graph].too_narrow:
+            wavefront = Wavefront(_pools[graph], source, front)
+            return _FallbackSearch(wavefront, lambda: open_search(graph, source))
+    if graph not in _matrices:
+        _matrices[graph] = StepMatrix(graph)
+    return DijkstraSearch(_matrices[graph], source)
+
 
 class _FallbackSearch(Search):
-    """Both searches give the same costs and arcs, so a switch changes no result."""
+    """Starts again on Dijkstra when the wavefront finds the grid too narrow."""
 
     def __init__(self, search: Search, restart: Callable[[], Search]) -> None:
         self._search = search

@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..graphs.graph import Graph
 from ..progress import Progress
+from .engines import open_search
 from .interface import ROUNDING, Front, Search
 
 # How far a bound is pushed at once: less pauses searches more often, more overshoots.
@@ -47,7 +48,7 @@ class SiteCosts:
     def _find_islands(self, progress: Progress) -> None:
         left = np.arange(len(self.sites))
         while len(left):
-            with closing(self.graph.search(int(self.sites[left[0]]))) as search:
+            with closing(open_search(self.graph, int(self.sites[left[0]]))) as search:
                 search.reach(self.sites[left], progress)
                 costs = search.costs_at(self.sites[left])
             self._record(left[0], left, costs, True)
@@ -84,7 +85,7 @@ class SiteCosts:
             site = int(self.lower[swept].min(axis=0).argmax())
             others = np.flatnonzero(~self.exact[site])
             if len(others):
-                with closing(self.graph.search(int(self.sites[site]))) as search:
+                with closing(open_search(self.graph, int(self.sites[site]))) as search:
                     search.reach(self.sites[others], progress)
                     self._record(site, others, search.costs_at(self.sites[others]), True)
             swept[site] = True
@@ -99,7 +100,7 @@ class SiteCosts:
         )
         front = self._fronts.pop(a, None)
         self._front_bytes_left += _size(front)
-        with closing(self.graph.search(int(self.sites[a]), front)) as search:
+        with closing(open_search(self.graph, int(self.sites[a]), front)) as search:
             front = search.grow(radius, progress)
             self._meet(a, search)
             if front is not None and _size(front) > self._front_bytes_left:

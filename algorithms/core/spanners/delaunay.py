@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints
 from ..graphs.graph import Graph
 from ..progress import Progress
 from ..search.cheapest_path import cheapest_path
+from ..search.engines import open_search
 
 _FLAT = 1e-9
 
@@ -61,7 +62,7 @@ def delaunay_steps(graph: Graph, sites: Ints, points: Floats, progress: Progress
             continue
         source = max(a, b, key=lambda site: _area_served(points, site, partners[site]))
         others = sorted(partners.pop(source))
-        with closing(graph.search(int(sites[source]))) as search:
+        with closing(open_search(graph, int(sites[source]))) as search:
             search.reach(sites[others], progress)
             for other in np.array(others)[
                 np.argsort(search.costs_at(sites[others]), kind="stable")

@@ -11,6 +11,7 @@ from ..arrays import Ints
 from ..graphs.graph import Graph
 from ..progress import Progress
 from ..search.cheapest_path import Path, cheapest_path
+from ..search.engines import open_search
 from ..search.interface import Search
 
 # Searches are kept for reuse only up to this much memory, whatever the number of sites.
@@ -43,7 +44,10 @@ class DiscountedPaths:
         source, target = ends
         limit = self._k * cheapest
         with self._graph.discounted(network, discount or self._k):
-            search, known = self._kept.get(source) or (self._graph.search(source), len(network))
+            search, known = self._kept.get(source) or (
+                open_search(self._graph, source),
+                len(network),
+            )
             search.notice_cheaper(network[known:])
             path = self._path(search, target, limit, network_set, progress)
         if source in self._kept or len(self._kept) < self._room:
@@ -52,7 +56,7 @@ class DiscountedPaths:
             search.close()
         # In a pre-pruned graph, or with a discount beyond k, two stretches multiply.
         if self._graph.step_costs[path.steps].sum(dtype=np.float64) > limit:
-            with closing(self._graph.search(source)) as search:
+            with closing(open_search(self._graph, source)) as search:
                 path = self._path(search, target, limit, network_set, progress)
         return path
 

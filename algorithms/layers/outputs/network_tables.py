@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsFields,
     QgsGeometry,
     QgsWkbTypes,
 )
 
 from ...compat import fields
+from ...core.arrays import Ints
 from ...core.graphs.network import Network
 from ..rasters.cost_surface import CostSurface
+from ..vectors.network_reader import NetworkLayer
 from ..vectors.site_placement import LEFT_OUT, Placement
 from .feature_writer import FeatureTable, carried_fields, line, point
 
@@ -113,4 +116,20 @@ def edges_table(surface: CostSurface) -> FeatureTable:
     schema = fields(cost=float)
     return FeatureTable(
         schema, QgsWkbTypes.Type.LineString, surface.frame.crs, grid.step_count, rows()
+    )
+
+
+def chosen_routes_table(network: NetworkLayer, routes: Ints) -> FeatureTable:
+    """Some routes of a layer, with all their attributes."""
+    # A GeoPackage's own key would otherwise pile up as fid_1, fid_2…
+    kept = [i for i, name in enumerate(network.fields.names()) if name.lower() != "fid"]
+    schema = QgsFields()
+    for index in kept:
+        schema.append(network.fields.at(index))
+    rows = (
+        (line(network.points[route]), [network.attributes[route][index] for index in kept])
+        for route in routes.tolist()
+    )
+    return FeatureTable(
+        carried_fields(schema), QgsWkbTypes.Type.LineString, network.crs, len(routes), rows
     )

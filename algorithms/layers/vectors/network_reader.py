@@ -31,7 +31,6 @@ from ...core.errors import InputError
 from ...core.graphs.graph import SparseGraph
 from ...core.progress import Progress
 from ..ground.grid_frame import nearest_turn
-from ..outputs.feature_writer import FeatureTable, carried_fields, line
 from .sources import as_cost, as_text, features_with_geometry
 
 NO_NODE = -1
@@ -114,21 +113,6 @@ class NetworkLayer:
         if np.abs(counts - counts.round()).max() < 0.01 and counts.max() < 2.01:
             return cell, True
         return np.full(2, np.median(lengths[lengths > 0])), False
-
-    def table(self, routes: Ints) -> FeatureTable:
-        """Some of the routes, with all their attributes."""
-        # A GeoPackage's own key would otherwise pile up as fid_1, fid_2…
-        kept = [i for i, name in enumerate(self.fields.names()) if name.lower() != "fid"]
-        fields = QgsFields()
-        for index in kept:
-            fields.append(self.fields.at(index))
-        rows = (
-            (line(self.points[route]), [self.attributes[route][index] for index in kept])
-            for route in routes.tolist()
-        )
-        return FeatureTable(
-            carried_fields(fields), QgsWkbTypes.Type.LineString, self.crs, len(routes), rows
-        )
 
 
 def read_network(

@@ -18,6 +18,7 @@ from ....ui.styles import vector_styles
 from ...core import InputError, IslandsError, steiner_tree
 from ...core.arrays import Ints
 from ...core.errors import abridge, abridge_groups
+from ...layers.outputs.network_tables import chosen_routes_table
 from ...layers.rasters.cost_surface import common_crs
 from ...layers.vectors.network_reader import NO_NODE, NetworkLayer, read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
@@ -119,7 +120,9 @@ class ConnectSites(Tool):
             )
 
         job.outputs.write(
-            "OUTPUT", routes.table(tree.steps), job.progress.stage("Writing the tree", 0.9, 1)
+            "OUTPUT",
+            chosen_routes_table(routes, tree.steps),
+            job.progress.stage("Writing the tree", 0.9, 1),
         )
         job.present(
             "OUTPUT", tr("Tree of {count} sites", count=len(nodes)), vector_styles.style_tree

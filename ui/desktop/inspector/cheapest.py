@@ -17,6 +17,7 @@ from qgis.core import (
 from ....algorithms.core import InputError, Progress
 from ....algorithms.core.arrays import Floats
 from ....algorithms.core.search.cheapest_path import cheapest_path
+from ....algorithms.core.search.engines import open_search
 from ....algorithms.layers import limits
 from ....algorithms.layers.ground.measuring import transformed
 from ....algorithms.layers.rasters.cost_surface import CostSource, CostSurface
@@ -55,7 +56,7 @@ def cheapest_job(
         grid, frame = surface.grid, surface.frame
         places = frame.wrap(transformed(ends, QgsCoordinateTransform(crs, frame.crs, context)))
         vertices, within = frame.locate(places)
-        with closing(grid.search(int(vertices.min()))) as search:
+        with closing(open_search(grid, int(vertices.min()))) as search:
             if within.all():
                 search.reach(vertices, progress.part(0.3, 1, grid.sweep_size))
             cost = float(search.costs_at(vertices).max()) if within.all() else math.inf

@@ -22,6 +22,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 from ....algorithms.core import InputError
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.layers.outputs.network_tables import chosen_routes_table
 from ....algorithms.layers.rasters.cost_surface import CostSurface
 from ....algorithms.layers.vectors.network_reader import NetworkLayer, read_network
 from ....algorithms.layers.vectors.sources import Snapshot
@@ -272,7 +273,7 @@ class RouteInspector(QgsDockWidget):
     def _keep(self, *checked: Any) -> None:
         if self.scenario is None:
             return
-        table = self.scenario.network.table(self.scenario.connection().routes)
+        table = chosen_routes_table(self.scenario.network, self.scenario.connection().routes)
         name = tr("Tree of {count} sites", count=len(self.scenario.served))
         layer = QgsMemoryProviderUtils.createMemoryLayer(
             name, table.fields, table.wkb_type, table.crs

@@ -12,7 +12,8 @@ from scipy.sparse.csgraph import dijkstra
 from gss.algorithms.core import Method, Progress, cost_grid, greedy_subset_spanner, site_cost_table
 from gss.algorithms.core.graphs import grid as grid_module
 from gss.algorithms.core.search import site_costs
-from gss.algorithms.core.search.wavefront import Wavefront
+from gss.algorithms.core.search.engines import open_search
+from gss.algorithms.core.search.wavefront import Wavefront, WavefrontPool
 from support import reference
 from support.networks import random_cells, random_sites, seeds
 
@@ -29,7 +30,7 @@ def test_a_paused_and_resumed_wavefront_gives_dijkstras_costs(seed, neighbours, 
     expected = exact_costs(reference.grid_edges(cells, neighbours), cells.size, 0)
     found, front = np.full(cells.size, np.inf), None
     while front is not None or found[0] != 0:
-        with closing(grid.search(0, front)) as search:
+        with closing(open_search(grid, 0, front)) as search:
             front = search.grow(search.radius + 5, Progress())
             found = np.minimum(found, search.costs_at(np.arange(cells.size)))
     assert np.array_equal(found, expected)
@@ -65,7 +66,7 @@ def test_changing_to_dijkstra_at_any_moment_changes_no_step(seed, method, patien
 
     def steps(too_narrow):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(grid_module.WavefrontPool, "too_narrow", property(too_narrow))
+            patch.setattr(WavefrontPool, "too_narrow", property(too_narrow))
             return greedy_subset_spanner(cells, sites, method=method, allow_islands=True).steps
 
     asked = iter(range(10**9))
@@ -81,7 +82,7 @@ def test_costs_over_many_decades_are_exact_though_cells_get_parked(monkeypatch, 
     steps, sites = grid.steps(), np.sort(rng.choice(grid.size, 12, replace=False))
     edges = dict(zip(zip(*grid.ends(steps)), grid.step_costs[steps].tolist()))
     expected = exact_costs(edges, grid.size, sites)
-    with closing(grid.search(int(sites[0]))) as search:
+    with closing(open_search(grid, int(sites[0]))) as search:
         search.grow(np.inf, Progress())
         assert np.array_equal(search.costs_at(np.arange(grid.size)), expected[0])
     assert np.array_equal(site_cost_table(grid, sites).complete(), expected[:, sites])
@@ -93,7 +94,7 @@ def test_a_maze_is_handed_to_dijkstra():
     cells[1::4, :-1] = cells[3::4, 1:] = np.nan
     grid = cost_grid(cells)
     network = greedy_subset_spanner(grid, [(0, 0), (120, 119)])
-    assert type(grid.search(0)).__name__ == "DijkstraSearch"
+    assert type(open_search(grid, 0)).__name__ == "DijkstraSearch"
     assert network.total_cost == exact_costs(reference.grid_edges(cells), cells.size, 0)[-1]
 
 
