@@ -8,13 +8,10 @@ from .graphs.network import Network
 from .plans.steiner import Tree, steiner_tree
 from .progress import Progress
 from .search.site_costs import SiteCosts
-from .spanners.arguments import (
-    Method,
-    delaunay_spanner,
-    greedy_spanner,
-    greedy_subset_spanner,
-    site_cost_table,
-)
+from .spanners.arguments import Method, site_cost_table
+from .spanners.delaunay import delaunay_spanner
+from .spanners.greedy import greedy_spanner
+from .spanners.greedy_subset import greedy_subset_spanner
 
 __all__ = [
     "Cancelled",

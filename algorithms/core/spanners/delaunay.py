@@ -4,17 +4,65 @@ from __future__ import annotations
 
 from collections import defaultdict
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 from scipy.spatial import Delaunay
 
 from ..arrays import Floats, Ints
+from ..errors import InputError
 from ..graphs.graph import Graph
+from ..graphs.network import Network, collapse
 from ..progress import Progress
 from ..search.cheapest_path import cheapest_path
 from ..search.engines import open_search
+from ..search.site_costs import SiteCosts
+from .arguments import given_vertices, site_cost_table
 
 _FLAT = 1e-9
+
+
+def delaunay_spanner(
+    graph: Any,
+    sites: Any,
+    *,
+    points: Any = None,
+    allow_islands: bool = False,
+    progress: Progress | None = None,
+) -> Network:
+    """A cheapest path for each side of the sites' Delaunay triangulation. No stretch guarantee.
+
+    Args:
+        graph, sites, allow_islands: As for `greedy_subset_spanner`.
+        points: Where each site lies on the ground, as (x, y). A grid defaults to square cells.
+    """
+    progress = progress or Progress()
+    table = site_cost_table(graph, sites, allow_islands=allow_islands, progress=progress.quiet())
+    points = _points_of(table, sites, points)
+    searching = progress.stage("Routing the triangulation's sides", 0, 1, _expected_work(table))
+    steps = [
+        _route_sides(table.graph, table.sites[island], points[island], searching)
+        for island in table.islands
+    ]
+    return collapse(table.graph, np.concatenate(steps), table.sites)
+
+
+def _points_of(table: SiteCosts, sites: Any, points: Any) -> Floats:
+    """Where each site of the table lies."""
+    given = table.sites if isinstance(sites, SiteCosts) else given_vertices(table.graph, sites)
+    if points is None:
+        cells = table.graph.positions(given)
+        points = () if cells is None else np.column_stack(cells)
+    points = np.asarray(points, np.float64)
+    if points.shape != (len(given), 2) or not np.isfinite(points).all():
+        raise InputError(
+            "Give `points`: one finite (x, y) for each of {count} sites.", count=len(given)
+        )
+    return points[np.unique(given, return_index=True)[1]]
+
+
+def _expected_work(table: SiteCosts) -> float:
+    return min(len(table.sites) / 2, 9) * table.graph.sweep_size
 
 
 def delaunay_pairs(points: Floats) -> Ints:
@@ -41,7 +89,7 @@ def on_one_line(points: Floats) -> bool:
     return bool(spread[1] <= _FLAT * spread[0])
 
 
-def delaunay_steps(graph: Graph, sites: Ints, points: Floats, progress: Progress) -> Ints:
+def _route_sides(graph: Graph, sites: Ints, points: Floats, progress: Progress) -> Ints:
     """The steps of the spanner of sites that lie on one island, at `points` on the ground."""
     cells = graph.positions(sites)
     # A raster row in degrees is curved on the ground, but its sites still form a chain.

@@ -1,19 +1,19 @@
-"""The Greedy Spanner of Althöfer, Das, Dobkin, Joseph and Soares (1993).
+"""Decides whether edges have a detour within k over the cheaper edges that were kept.
 
-Take edges by increasing cost, and keep one when the kept edges offer no path within k times
-its cost. Most edges are settled many at a time by trying all short detours; the few that
-need a long one, or hang on an edge of their own batch, get a search each.
+Most are settled many at a time by trying all short detours. The few that need a long one, or
+hang on an edge of their own batch, get a search each.
 """
 
 from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints, both_ways, cheapest_of_parallel, ranges, undirected_matrix
+from ..arrays import Ints, both_ways, cheapest_of_parallel, ranges, undirected_matrix
 from ..graphs.graph import Graph
 from ..graphs.spanning import spanning_forest
 from ..progress import Progress
@@ -25,27 +25,17 @@ _HUB = 64
 _MOST_WALKS = 40 * _BATCH
 
 
-def greedy_steps(graph: Graph, k: float, progress: Progress) -> Ints:
-    """The steps that the Greedy Spanner keeps. Equal costs go in order of their ends."""
-    steps, edges = progress.wait_for(lambda: _ranked_edges(graph))
-    deciding = progress.part(0.2, 1, len(steps))
-    for start in range(edges.free_count, len(steps), _BATCH):
-        batch = np.arange(start, min(start + _BATCH, len(steps)))
-        edges.decide(batch, k, deciding)
-        deciding.advance(len(batch))
-    return steps[edges.state == _KEPT]
+class RankedEdges:
+    """A graph's steps, numbered by increasing cost, and what has been decided of each."""
 
-
-def _ranked_edges(graph: Graph) -> tuple[Ints, _Edges]:
-    steps = graph.steps()
-    steps = steps[np.argsort(graph.step_costs[steps], kind="stable")]
-    return steps, _Edges(*graph.ends(steps), graph.step_costs[steps], graph.size)
-
-
-class _Edges:
-    """Edges numbered by increasing cost, and what has been decided of each."""
-
-    def __init__(self, tails: Ints, heads: Ints, costs: Floats, size: int) -> None:
+    def __init__(self, graph: Graph) -> None:
+        steps = graph.steps()
+        self.steps = steps[np.argsort(graph.step_costs[steps], kind="stable")]
+        (tails, heads), costs, size = (
+            graph.ends(self.steps),
+            graph.step_costs[self.steps],
+            graph.size,
+        )
         self.costs = costs.astype(np.float64)
         self.state = np.full(len(costs), _UNDECIDED, np.int8)
         self.free_count = free = int(np.count_nonzero(costs == 0))
@@ -72,7 +62,17 @@ class _Edges:
         self.lightest = np.full(size, math.inf)
         self.lightest[self.degree > 0] = self.costs[self.edges[self.first[self.degree > 0]]]
 
-    def decide(self, batch: Ints, k: float, progress: Progress) -> None:
+    def cheapest_first(self, progress: Progress) -> Iterator[Ints]:
+        """The edges that cost something, in batches."""
+        progress = progress.part(0, 1, len(self.steps))
+        for start in range(self.free_count, len(self.steps), _BATCH):
+            yield np.arange(start, min(start + _BATCH, len(self.steps)))
+            progress.advance(_BATCH)
+
+    def kept_steps(self) -> Ints:
+        return self.steps[self.state == _KEPT]
+
+    def keep_those_without_a_detour(self, batch: Ints, k: float, progress: Progress) -> None:
         left = batch[self.state[batch] == _UNDECIDED]
         while len(left):
             self._try_short_detours(left, k)

@@ -55,7 +55,7 @@ class _Search:
     ) -> None:
         self._table, self._graph, self._k, self._rng = table, graph, k, rng
         self._progress = progress
-        self._router = DiscountedPaths(graph, k)
+        self._paths = DiscountedPaths(graph, k)
         self._limits = k * table.lower
         self._everyone = np.arange(len(table.sites))
         watched = min(len(table.sites), _WATCHED_SITES)
@@ -109,7 +109,7 @@ class _Search:
             steps = routes.network.steps
             ends = int(sites[watched[row]]), int(sites[b])
             discount = self._k ** self._rng.uniform(0.5, 2.5)
-            path = self._router.route(
+            path = self._paths.route(
                 ends, cheapest[row, b], steps, set(steps.tolist()), self._progress, discount
             )
             routes = TrialNetwork(collapse(self._graph, np.union1d(steps, path.steps), sites))

@@ -2,88 +2,103 @@
 
 from __future__ import annotations
 
-import heapq
-import math
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
+from ..graphs.network import Network, collapse
 from ..progress import Progress
+from ..quality.stretch import max_stretch
+from ..search.pair_queue import Pair, PairQueue, every_pair
 from ..search.site_costs import SiteCosts
+from .arguments import Method, check_k, check_method, site_cost_table
 from .discounted_paths import DiscountedPaths
+from .fewest_routes import ROUNDS_PER_SITE, fewest_routes
+from .greedy import greedy_steps
 from .growing_network import GrowingNetwork
-
-Pair = tuple[int, int]
-
-# For progress bars: a look at one site's row costs about this many relaxed cells for each site.
-_BOOKKEEPING = 3
+from .subset_stages import Stages
 
 
-def span_pairs(
-    table: SiteCosts,
-    router: DiscountedPaths,
-    network: GrowingNetwork,
-    pairs: Iterator[Pair],
-    progress: Progress,
-) -> None:
-    """Route each pair on costs where the network so far counts 1/k, and add its path."""
+def greedy_subset_spanner(
+    graph: Any,
+    sites: Any,
+    k: float = 1.5,
+    *,
+    method: Method = Method.SKIP_WITHIN_K,
+    pre_prune: bool = False,
+    effort: int | None = None,
+    seed: int = 0,
+    allow_islands: bool = False,
+    progress: Progress | None = None,
+) -> Network:
+    """A small network in which every pair of sites is within `k` of its cheapest path.
+
+    Any subset of the sites is then within 2k of its cheapest tree. Pairs are taken by
+    increasing cheapest cost, and routed on costs where steps already chosen count 1/k
+    (Yaw, Middleton and Hoover, "Graph Simplification for Infrastructure Network Design", 2019).
+
+    Args:
+        graph: A 2-D array of cell costs, a `Grid`, or a SciPy sparse matrix.
+        sites: Vertex numbers, (row, column) pairs on a grid, or a `SiteCosts` to reuse.
+        k: The stretch allowed, 1 or more.
+        method: Skip pairs already within k, route every pair, or search for fewer routes.
+        pre_prune: Route inside the graph's Greedy Spanner. Stretch is still measured
+            against the whole graph.
+        effort: Rounds of `Method.FEWEST_ROUTES`; by default a fixed number for each site.
+        seed: Makes `Method.FEWEST_ROUTES` repeatable.
+        allow_islands: Span each island of sites apart, instead of raising `IslandsError`.
+    """
+    check_k(k)
+    check_method(method, effort, seed)
+    progress = progress or Progress()
+    table = site_cost_table(graph, sites, allow_islands=allow_islands, progress=progress.quiet())
+    stages = Stages(progress, table, method, pre_prune)
+
+    graph = table.graph
+    if pre_prune:
+        graph = graph.only(greedy_steps(graph, k, stages.pre_pruning()))
+    if method != Method.SKIP_WITHIN_K:
+        table.complete(stages.measuring())
+
+    growing = GrowingNetwork(graph, table.sites)
+    paths = DiscountedPaths(graph, k, keep_searches=routes_most_pairs(method, k))
+    counting, searching = stages.routing()
+    if method == Method.EVERY_PAIR:
+        pairs = every_pair(table, counting)
+    else:
+        pairs = _pairs_over_k(table, growing, k, counting)
     for a, b in pairs:
         ends = int(table.sites[a]), int(table.sites[b])
-        network.add(
-            router.route(ends, table.lower[a, b], network.steps, network.step_set, progress)
+        growing.add(
+            paths.route(ends, table.lower[a, b], growing.steps, growing.step_set, searching)
         )
+    network = collapse(graph, growing.steps, table.sites)
+
+    if method == Method.FEWEST_ROUTES:
+        rounds = ROUNDS_PER_SITE * len(table.sites) if effort is None else effort
+        network = fewest_routes(table, graph, network, k, rounds, seed, stages.shrinking(rounds))
+    return replace(
+        network, max_stretch=max_stretch(table, network.costs_between_sites(), searching)
+    )
 
 
-def every_pair(table: SiteCosts, progress: Progress) -> Iterator[Pair]:
-    """All pairs that a path joins, by increasing cheapest cost. The table must be complete."""
-    firsts, seconds = np.nonzero(np.triu(table.lower < math.inf, 1))
-    for index in np.argsort(table.lower[firsts, seconds], kind="stable"):
-        progress.advance()
-        yield int(firsts[index]), int(seconds[index])
-
-
-def pairs_over_k(
+def _pairs_over_k(
     table: SiteCosts, network: GrowingNetwork, k: float, progress: Progress
 ) -> Iterator[Pair]:
     """By increasing cheapest cost, each pair that the network does not serve within k in its turn.
 
-    Pairs queue by their lower bound. The network only gets better, so a pair that is within
-    k of its bound now would be skipped in its true turn too, and its cost is never needed.
+    The network only gets better, so a pair that is within k of a lower bound on its cost now
+    would be skipped in its true turn too, and its cost is never needed.
     """
-    count = len(table.sites)
-    pending = np.triu(table.lower < math.inf, 1)
-    table.add_landmarks(progress)
-    for site in range(count):
-        progress.advance(_BOOKKEEPING * count)
-        table.infer(site)
-    # One entry a site, for its cheapest pending pair. Keys only rise, so stale ones are low.
-    queue = [(0.0, site) for site in range(count)]
-    while queue:
-        progress.advance(_BOOKKEEPING * count)
-        key, a = heapq.heappop(queue)
-        network_costs = network.costs_from(a)
-        while True:
-            pending[a] &= network_costs > k * table.lower[a]
-            if not pending[a].any():
-                break
-            b = int(np.argmin(np.where(pending[a], table.lower[a], math.inf)))
-            key = table.lower[a, b]
-            if queue and (key, a) > queue[0]:
-                heapq.heappush(queue, (key, a))
-                break
-            if table.exact[a, b]:
-                pending[a, b] = False
-                yield a, b
-                network_costs = network.costs_from(a)
-                continue
-            table.infer(a, np.flatnonzero(pending[a] & ~table.exact[a]))
-            table.infer(b, np.array([a]))
-            if table.lower[a, b] == key:
-                table.tighten(a, b, network_costs[b] / k, progress)
+    queue = PairQueue(table, progress)
+    for a in queue.turns():
+        in_network = network.costs_from(a)
+        queue.drop(a, in_network <= k * table.lower[a])
+        b = queue.pop(a, enough=in_network / k)
+        if b is not None:
+            yield a, b
 
 
-def expected_work(table: SiteCosts) -> float:
-    """About how many cells the skip rule relaxes, from runs on random terrains."""
-    count = len(table.sites)
-    sweeps = min(0.45 * count + 1, 28) + table.landmark_count
-    return sweeps * table.graph.sweep_size + 9 * count * _BOOKKEEPING * count
+def routes_most_pairs(method: Method, k: float) -> bool:
+    """Whether each site is routed from so often that its search is worth keeping."""
+    return method == Method.EVERY_PAIR or k < 1.1

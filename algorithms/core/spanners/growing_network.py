@@ -37,6 +37,7 @@ class GrowingNetwork:
         self._heads: list[int] = []
         self._costs: list[float] = []
         self._matrix: csr_matrix | None = None
+        self._last_asked: tuple[int, Floats] | None = None
 
     def add(self, path: Path) -> None:
         """Add the steps of a path that the network lacks. The graph must not be discounted."""
@@ -46,7 +47,7 @@ class GrowingNetwork:
             return
         self.steps = np.concatenate((self.steps, path.steps[new]))
         self.step_set.update(path.steps[new].tolist())
-        self._matrix = None
+        self._matrix = self._last_asked = None
 
         breaks = run_starts(new)
         breaks[new] |= np.array(
@@ -93,4 +94,6 @@ class GrowingNetwork:
                 np.array(self._costs),
                 len(self._nodes),
             )
-        return dijkstra(self._matrix, indices=site)[: self._site_count]
+        if self._last_asked is None or self._last_asked[0] != site:
+            self._last_asked = site, dijkstra(self._matrix, indices=site)[: self._site_count]
+        return self._last_asked[1]

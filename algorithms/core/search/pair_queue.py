@@ -1,0 +1,87 @@
+"""Pairs of sites by increasing cheapest cost, with no more searching than that order needs."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..progress import Progress
+from .site_costs import SiteCosts
+
+Pair = tuple[int, int]
+
+# For progress bars: a look at one site's row costs about this many relaxed cells for each site.
+_BOOKKEEPING = 3
+
+
+def every_pair(table: SiteCosts, progress: Progress) -> Iterator[Pair]:
+    """All pairs that a path joins, by increasing cheapest cost. The table must be complete."""
+    firsts, seconds = np.nonzero(np.triu(table.lower < math.inf, 1))
+    for index in np.argsort(table.lower[firsts, seconds], kind="stable"):
+        progress.advance()
+        yield int(firsts[index]), int(seconds[index])
+
+
+class PairQueue:
+    """Pairs wait by a lower bound on their cost, which is raised only while they lead.
+
+    In each of its `turns`, a site may `drop` pairs, and must then `pop`.
+    """
+
+    def __init__(self, table: SiteCosts, progress: Progress) -> None:
+        self._table, self._progress = table, progress
+        self._count = len(table.sites)
+        self._waiting = np.triu(table.lower < math.inf, 1)
+        table.add_landmarks(progress)
+        for site in range(self._count):
+            progress.advance(_BOOKKEEPING * self._count)
+            table.infer(site)
+        # One entry a site, for its cheapest waiting pair. Keys only rise, so stale ones are low.
+        self._heap = [(0.0, site) for site in range(self._count)]
+        self._leads = False
+
+    def turns(self) -> Iterator[int]:
+        """The site whose pair may be the cheapest left, again and again until none is."""
+        while self._heap:
+            self._progress.advance(_BOOKKEEPING * self._count)
+            site, self._leads = heapq.heappop(self._heap)[1], True
+            while self._leads:
+                yield site
+
+    def drop(self, site: int, others: Bools) -> None:
+        self._waiting[site] &= ~others
+
+    def pop(self, a: int, enough: Floats) -> int | None:
+        """The partner of `a` in the cheapest pair left, if that is certain by now.
+
+        If not, a bound is raised, but never far beyond `enough`, where its pair will be dropped.
+        """
+        table, waiting = self._table, self._waiting[a]
+        self._leads = bool(waiting.any())
+        if not self._leads:
+            return None
+        b = int(np.argmin(np.where(waiting, table.lower[a], math.inf)))
+        key = table.lower[a, b]
+        if self._heap and (key, a) > self._heap[0]:
+            heapq.heappush(self._heap, (key, a))
+            self._leads = False
+            return None
+        if table.exact[a, b]:
+            waiting[b] = False
+            return b
+        table.infer(a, np.flatnonzero(waiting & ~table.exact[a]))
+        table.infer(b, np.array([a]))
+        if table.lower[a, b] == key:
+            table.tighten(a, b, enough[b], self._progress)
+        return None
+
+
+def expected_work(table: SiteCosts) -> float:
+    """About how many cells are relaxed in emptying a queue, from runs on random terrains."""
+    count = len(table.sites)
+    sweeps = min(0.45 * count + 1, 28) + table.landmark_count
+    return sweeps * table.graph.sweep_size + 9 * count * _BOOKKEEPING * count

@@ -1,0 +1,41 @@
+"""The Greedy Subset Spanner's stages on the progress bar, and the work expected of each."""
+
+from __future__ import annotations
+
+from ..progress import Progress
+from ..search.pair_queue import expected_work
+from ..search.site_costs import SiteCosts
+from .arguments import Method
+
+
+class Stages:
+    def __init__(
+        self, progress: Progress, table: SiteCosts, method: Method, pre_prune: bool
+    ) -> None:
+        self._progress, self._table, self._method = progress, table, method
+        self._pruned = 0.3 if pre_prune else 0.0
+        self._measured = self._onward(self._pruned, 0 if method == Method.SKIP_WITHIN_K else 0.25)
+        self._routed = self._onward(self._measured, 0.1 if method == Method.FEWEST_ROUTES else 1)
+
+    @staticmethod
+    def _onward(start: float, share_of_rest: float) -> float:
+        return start + (1 - start) * share_of_rest
+
+    def pre_pruning(self) -> Progress:
+        return self._progress.stage("Pre-pruning", 0, self._pruned)
+
+    def measuring(self) -> Progress:
+        cells = self._table.sweeps_to_complete() * self._table.graph.sweep_size
+        return self._progress.stage(
+            "Measuring the cost of every pair", self._pruned, self._measured, cells
+        )
+
+    def routing(self) -> tuple[Progress, Progress]:
+        """For choosing pairs, and for searching. Routing every pair is counted in pairs alone."""
+        count, in_pairs = len(self._table.sites), self._method == Method.EVERY_PAIR
+        work = count * (count - 1) / 2 if in_pairs else expected_work(self._table)
+        stage = self._progress.stage("Routing pairs", self._measured, self._routed, work)
+        return stage, stage.quiet() if in_pairs else stage
+
+    def shrinking(self, rounds: int) -> Progress:
+        return self._progress.stage("Looking for fewer routes", self._routed, 1, rounds)
