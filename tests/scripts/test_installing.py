@@ -145,3 +145,12 @@ def test_pip_gives_the_core_and_the_manuals_example_runs_without_qgis(tmp_path):
         r"```\w*\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S
     )[1:3]
     assert check_output(sys.executable, "-c", code, cwd=tmp_path / "site") == printed
+
+
+def test_loading_the_tools_leaves_the_optimiser_unloaded():
+    script = (
+        "import sys, headless\n"
+        "with headless.qgis() as provider:\n"
+        "    print(len(provider.algorithms()) > 9, 'scipy.optimize' in sys.modules)"
+    )
+    assert check_output(sys.executable, "-c", script, cwd=ROOT / "scripts") == "True False\n"

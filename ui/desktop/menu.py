@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
@@ -52,10 +52,9 @@ class Menu:
 
         costs, sites = load_sample(QgsProject.instance())
         self._iface.setActiveLayer(costs)
-        # QGIS gives a new project its first layer's CRS a moment later.
-        QTimer.singleShot(0, self._iface.zoomToActiveLayer)
+        self._iface.zoomToActiveLayer()
         # Results are added above the active layer.
-        QTimer.singleShot(0, lambda: self._iface.setActiveLayer(sites))
+        self._iface.setActiveLayer(sites)
         self._dialog = processing.createAlgorithmDialog(
             "gss:greedysubsetspanner", sample_parameters(costs, sites)
         )

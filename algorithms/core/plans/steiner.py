@@ -44,11 +44,13 @@ def steiner_tree(
     if not len(terminals) or terminals[0] < 0 or terminals[-1] >= graph.size:
         raise InputError("Give terminals numbered from 0 to {last}.", last=graph.size - 1)
     steps = graph.steps()
-    islands = _islands(graph, steps, terminals)
+    matrix = undirected_matrix(*graph.ends(steps), graph.step_costs[steps], graph.size)
+    islands = _islands(matrix, terminals)
     if len(islands) > 1:
         raise IslandsError(islands)
     # With two terminals the tree is their cheapest path.
-    tree = _as_tree(graph, _closure_paths(graph, steps, terminals), terminals, len(terminals) <= 2)
+    paths = _closure_paths(graph, steps, matrix, terminals)
+    tree = _as_tree(graph, paths, terminals, len(terminals) <= 2)
     if not exact or tree.optimal:
         return tree
     steps = steps[without_dead_ends(*graph.ends(steps), _marks(graph, terminals))]
@@ -66,16 +68,12 @@ def _marks(graph: Graph, vertices: Ints) -> Bools:
     return marks
 
 
-def _matrix(graph: Graph, steps: Ints) -> csr_matrix:
-    return undirected_matrix(*graph.ends(steps), graph.step_costs[steps], graph.size)
-
-
-def _islands(graph: Graph, steps: Ints, terminals: Ints) -> list[list[int]]:
-    labels = connected_components(_matrix(graph, steps), directed=False)[1][terminals]
+def _islands(matrix: csr_matrix, terminals: Ints) -> list[list[int]]:
+    labels = connected_components(matrix, directed=False)[1][terminals]
     return [terminals[labels == label].tolist() for label in np.unique(labels)]
 
 
-def _closure_paths(graph: Graph, steps: Ints, terminals: Ints) -> Ints:
+def _closure_paths(graph: Graph, steps: Ints, matrix: csr_matrix, terminals: Ints) -> Ints:
     """The paths of the spanning tree of pairwise costs, from one search (Mehlhorn, 1988).
 
     Each vertex belongs to its nearest terminal. The tree needs only paths that cross from
@@ -84,7 +82,7 @@ def _closure_paths(graph: Graph, steps: Ints, terminals: Ints) -> Ints:
     if len(terminals) < 2:
         return no_ints()
     costs, before, owner = dijkstra(
-        _matrix(graph, steps), indices=terminals, min_only=True, return_predecessors=True
+        matrix, indices=terminals, min_only=True, return_predecessors=True
     )
     tails, heads = graph.ends(steps)
     border = np.flatnonzero((owner[tails] != owner[heads]) & (costs[tails] < math.inf))

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 import scipy
-from scipy import optimize, sparse
+from scipy import sparse
 
 from ..arrays import Ints
 from ..errors import InputError
@@ -22,6 +22,9 @@ MOST_FLOWS = 500_000
 
 
 def can_solve() -> bool:
+    # Imported late: it is slow to load, and broken in some installers.
+    from scipy import optimize
+
     return hasattr(optimize, "milp")
 
 
@@ -43,6 +46,8 @@ def solve_steiner(
             routes=len(steps),
             most=MOST_FLOWS,
         )
+    from scipy import optimize
+
     ends = np.concatenate(graph.ends(steps))
     vertices, tails = np.unique(ends, return_inverse=True)
     heads = np.roll(tails, len(steps))

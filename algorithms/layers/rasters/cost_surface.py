@@ -21,6 +21,7 @@ from ...core.graphs.grid import Grid
 from ...core.graphs.network import Network
 from ...core.progress import Progress
 from ...translation import tr
+from .. import limits
 from ..ground.grid_frame import Frame, describe_extent
 from ..ground.measuring import Ground
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
@@ -83,6 +84,13 @@ class CostSource:
         self._window = window
         self._fine = whole.clipped(*window)
         self.frame = self._fine.coarsened(coarsen)
+
+    def check_memory(self, sites: int = 0, extra_bytes: int = 0) -> int:
+        """Refuse a job that would not fit. Return the bytes that it needs."""
+        cells = self.frame.cell_count
+        needed = limits.grid_bytes(cells, self.neighbours, sites) + extra_bytes
+        limits.check_memory(cells, needed)
+        return needed
 
     def estimate_open_cells(self) -> float:
         """From a few rows, so quickly whatever the raster's size."""

@@ -159,8 +159,7 @@ class BuildCostGrid(Tool):
                 self.parameterAsMatrix(parameters, "CLASS_COSTS", context)
             ),
         )
-        cells = source.frame.cell_count
-        limits.check_memory(cells, limits.grid_bytes(cells, source.neighbours))
+        source.check_memory()
         progress = job.progress
         if outputs.wants("EDGES"):
             limits.check_feature_count(

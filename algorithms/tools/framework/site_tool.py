@@ -10,7 +10,6 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.search.site_costs import SiteCosts
-from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
 from ...layers.vectors.site_reader import read_sites
@@ -66,15 +65,13 @@ class SiteTool(Tool):
                 role_field=self.parameterAsString(parameters, "ROLE_FIELD", context),
             )
         site_count = count_site_cells(sites, source.frame) if sites else 0
-        cells = source.frame.cell_count
-        needed = limits.grid_bytes(cells, source.neighbours, site_count)
-        limits.check_memory(cells, needed)
-        needed += self.extra_bytes(job, source, site_count)
-        limits.check_memory(cells, needed)
+        # First without the extras, whose estimate may read the raster.
+        source.check_memory(site_count)
+        needed = source.check_memory(site_count, self.extra_bytes(job, source, site_count))
         feedback.pushInfo(
             tr(
                 "{cells:,} cells; about {megabytes:,.0f} MB of memory.",
-                cells=cells,
+                cells=source.frame.cell_count,
                 megabytes=needed / 1e6,
             )
         )

@@ -8,7 +8,6 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingParameterFileDestination
 
 from ...core import InputError
-from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource
 from ...simccs.cost_writer import write_cost_network
 from ...simccs.header import Header
@@ -46,7 +45,7 @@ class ExportSimccsGrid(Tool):
         source = CostSource(self._raster, band, self._raster.frame.crs)
         self._check_fit(source)
         frame, progress = source.frame, job.progress
-        limits.check_memory(frame.cell_count, limits.grid_bytes(frame.cell_count, 8))
+        source.check_memory()
         grid = source.load(
             job.context.transformContext(), progress.stage("Reading costs", 0, 0.05)
         ).grid

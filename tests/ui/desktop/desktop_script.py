@@ -84,6 +84,10 @@ def first_minutes(folder):
     pyplugin_installer.instance().installFromZipFile(os.environ["GSS_ZIP"])
     window.findChild(QAction, "gss_gss_action").trigger()
     QTest.qWait(500)
+    (costs,) = project.mapLayersByName("Sample costs (synthetic)")
+    seen["share of the map"] = (
+        canvas.extent().intersect(costs.extent()).area() / canvas.extent().area()
+    )
     QTest.mouseClick(dialog("AlgorithmDialog").runButton(), Qt.MouseButton.LeftButton)
     wait_until(lambda: len(project.mapLayers()) == 7)
     dialog("AlgorithmDialog").close()

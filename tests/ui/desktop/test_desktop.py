@@ -63,3 +63,7 @@ def test_batch_mode(seen, profile, provider):
 def test_unloading_leaves_nothing_behind(seen):
     assert all(seen["during"][thing] != seen["before"][thing] for thing in seen["before"])
     assert seen["after"] == seen["before"]
+
+
+def test_the_sample_fills_the_map(seen):
+    assert seen["share of the map"] > 0.5

@@ -18,7 +18,6 @@ from ....algorithms.core import InputError, Progress
 from ....algorithms.core.arrays import Floats
 from ....algorithms.core.search.cheapest_path import cheapest_path
 from ....algorithms.core.search.engines import open_search
-from ....algorithms.layers import limits
 from ....algorithms.layers.ground.measuring import transformed
 from ....algorithms.layers.rasters.cost_surface import CostSource, CostSurface
 from ....algorithms.layers.rasters.raster_reader import open_raster
@@ -47,9 +46,7 @@ def cheapest_job(
         source = CostSource(
             open_raster(layer), min(bands, default=1), layer.crs() if layer.crs().isValid() else crs
         )
-        limits.check_memory(
-            source.frame.cell_count, limits.grid_bytes(source.frame.cell_count, source.neighbours)
-        )
+        source.check_memory()
 
     def work(progress: Progress) -> Cheapest:
         surface = loaded or source.load(context, progress.part(0, 0.3))

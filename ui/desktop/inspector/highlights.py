@@ -34,8 +34,8 @@ class Highlights:
         self.clear()
         network = scenario.network
 
-        def routes(chosen: Iterable[int], colour: str, width: int) -> None:
-            self.add_lines([network.points[r] for r in chosen], network.crs, colour, width)
+        def routes(chosen: Iterable[int], colour: str, width: int, *style: Qt.PenStyle) -> None:
+            self.add_lines([network.points[r] for r in chosen], network.crs, colour, width, *style)
 
         def nodes(chosen: Iterable[int], icon: object, colour: str, size: int, width: int) -> None:
             points = [QgsPointXY(*network.nodes[node]) for node in chosen]
@@ -47,13 +47,7 @@ class Highlights:
 
         routes([] if scenario.route is None else [scenario.route], palette.YELLOW, 9)
         routes(connection.routes, palette.TREE, 5)
-        self.add_lines(
-            [network.points[r] for r in scenario.routes_off],
-            network.crs,
-            palette.PURPLE,
-            5,
-            Qt.PenStyle.DotLine,
-        )
+        routes(scenario.routes_off, palette.PURPLE, 5, Qt.PenStyle.DotLine)
         nodes(scenario.sites, _Icon.ICON_CIRCLE, palette.GREY, 17, 1)
         nodes(scenario.picked, _Icon.ICON_CIRCLE, palette.TREE, 19, 3)
         nodes(scenario.sites_off, _Icon.ICON_X, palette.INK, 16, 3)
