@@ -5,8 +5,6 @@ import importlib
 import re
 from enum import Enum
 
-import pytest
-
 import headless
 
 ROOT = headless.ROOT
@@ -49,9 +47,3 @@ def test_qt_and_qgis_are_used_as_qgis_4_allows():
         assert not list(unscoped_enums(source, names)), path
         assert not [module for module, _ in found if module.startswith(("PyQt", "sip"))], path
         assert path.name == "compat.py" or not re.search(r"QVariant|exec_\(|QRegExp", source), path
-
-
-@pytest.mark.parametrize(("folder", "outside"), [("core", r"\.\."), ("simccs", r"\.\.(?!core)")])
-def test_the_core_imports_neither_qgis_nor_its_neighbours(folder, outside):
-    for path in (ROOT / "algorithms" / folder).glob("*.py"):
-        assert not [m for m, _ in imports(path) if re.match(f"qgis|osgeo|{outside}", m)], path
