@@ -62,3 +62,13 @@ def gdal_errors() -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise GdalError(failures[0].strip())
+
+
+@contextmanager
+def quiet_gdal() -> Iterator[None]:
+    """Keep GDAL from printing failures that the caller sees in its results."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()

@@ -109,5 +109,6 @@ def _price(cells: Floats, index: int, top: int, lengths: StepLengths, steps: Flo
     km = lengths.at(
         np.arange(top, top + rows.stop)[:, None], np.arange(columns.start, columns.stop), index
     )
-    total *= km / (2 + len(between))
-    steps[rows, columns] = total
+    # At a pole a step has no length, and a blocked cell must stay blocked.
+    total *= np.maximum(km, 1e-30) / (2 + len(between))
+    steps[rows, columns] = np.fmin(total, np.inf) if np.isnan(km).any() else total

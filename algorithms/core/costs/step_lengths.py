@@ -17,7 +17,7 @@ class StepLengths:
     """Lengths known at some rows and columns, and interpolated between them.
 
     `km[i, j, d]` is the length of the step that leaves cell (`rows[i]`, `columns[j]`) in
-    `DIRECTIONS[d]`. A single row or column stands for all.
+    `DIRECTIONS[d]`. A single row or column stands for all. NaN means that there is no step.
     """
 
     km: Floats
@@ -59,4 +59,4 @@ def _bracket(knots: Ints, places: Ints) -> tuple[Ints | int, Ints | int, Floats 
         return 0, 0, 0.0
     position = np.interp(places, knots, np.arange(len(knots)))
     before = position.astype(np.int64)
-    return before, np.minimum(before + 1, len(knots) - 1), position - before
+    return before, np.ceil(position).astype(np.int64), position - before

@@ -1,1 +1,1 @@
-"""Where a grid lies on the map, and lengths on the ground."""
+"""CRSs, frames and lengths: the only place that knows that the Earth is round."""

@@ -10,6 +10,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.costs.coarsen import coarse_shape
+from ...core.errors import InputError
+from .globe import Globe, globe_of
 
 # In cells: a point this near the outer edge is on it, whatever a reprojection rounded.
 _ON_EDGE = 1e-6
@@ -23,6 +25,10 @@ class Frame:
     cell_width: float
     cell_height: float
     shape: tuple[int, int]
+
+    @property
+    def globe(self) -> Globe:
+        return globe_of(self.crs)
 
     @property
     def cell_count(self) -> int:
@@ -73,30 +79,38 @@ class Frame:
         columns, up = np.nan_to_num(places).clip(0, counts - 1).astype(np.int64).T
         return (self.shape[0] - 1 - up) * self.shape[1] + columns, within
 
-    def longitude_shifts(self) -> list[float]:
-        """What to add to longitudes for the grid to see them, as on one that runs 0 to 360."""
-        if not self.crs.isGeographic():
-            return [0.0]
-        return [0.0, *[360.0] * (self.right > 180), *[-360.0] * (self.left < -180)]
-
     def wrap(self, points: Floats) -> Floats:
-        return nearest_turn(points, self.left, self.right) if self.crs.isGeographic() else points
+        """Points moved by full turns for the grid to see them, as one from 0 to 360° needs."""
+        return self.globe.wrapped(points, self.left, self.right)
 
     def window(self, extent: QgsRectangle) -> tuple[slice, slice] | None:
-        """The rows and columns of the cells that overlap an extent."""
-        for shift in self.longitude_shifts():
-            corners = [
-                (extent.xMinimum() + shift, extent.yMaximum()),
-                (extent.xMaximum() + shift, extent.yMinimum()),
-            ]
+        """The rows and columns of the cells that overlap an extent, if any do."""
+        west, east = extent.xMinimum(), extent.xMaximum()
+        windows = []
+        for shift in self.globe.turns_between((west, east), (self.left, self.right)):
+            corners = [(west + shift, extent.yMaximum()), (east + shift, extent.yMinimum())]
             first, last = (self.to_cells(np.array(corners)) + 0.5).clip(0, self.shape[::-1])
             columns, rows = (
                 slice(math.floor(start + _ON_EDGE), math.ceil(stop - _ON_EDGE))
                 for start, stop in zip(first, last)
             )
             if rows.start < rows.stop and columns.start < columns.stop:
-                return rows, columns
-        return None
+                windows.append((rows, columns))
+        if len(windows) < 2:
+            return windows[0] if windows else None
+        if east - west > self.globe.period - self.cell_width:
+            return windows[0][0], slice(0, self.shape[1])
+        # A raster with a cell on the seam overhangs it by half of that cell.
+        wide = [window for window in windows if window[1].stop - window[1].start > 1]
+        if len(wide) > 1:
+            raise InputError(
+                "The extent ({extent}) crosses the edge of a raster that circles the world "
+                "({raster}), and routes do not wrap round there. Keep to one side of the edge, or "
+                "cut the area out first: Raster > Projections > Warp, with that extent.",
+                extent=describe_extent(extent),
+                raster=describe_extent(self.extent),
+            )
+        return (wide or windows)[0]
 
     def clipped(self, rows: slice, columns: slice) -> Frame:
         return replace(
@@ -120,11 +134,3 @@ def describe_extent(extent: QgsRectangle) -> str:
         f"x {extent.xMinimum():.8g} … {extent.xMaximum():.8g}, "
         f"y {extent.yMinimum():.8g} … {extent.yMaximum():.8g}"
     )
-
-
-def nearest_turn(points: Floats, west: float, east: float) -> Floats:
-    """Points with their longitudes moved by a full turn where that brings them nearer a range."""
-    x = points[:, 0]
-    turns = np.round(((west + east) / 2 - x) / 360).clip(-1, 1)
-    turns[(x >= west) & (x <= east)] = 0
-    return np.column_stack((x + 360 * turns, points[:, 1]))

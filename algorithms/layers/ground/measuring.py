@@ -1,151 +1,171 @@
-"""Lengths on the ground."""
+"""The lengths of a grid's steps: on the map where that is within 1%, and else on the ground."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
-from osgeo import osr
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsDistanceArea,
-    QgsPointXY,
-)
-from scipy.ndimage import distance_transform_edt
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.costs.step_lengths import StepLengths
 from ...core.errors import InputError
 from ...core.graphs.grid import DIRECTIONS
+from ...translation import tr
 from .grid_frame import Frame, describe_extent
 
-_TOLERATED_SCALE_ERROR = 0.01
+TOLERATED_SCALE_ERROR = 0.01
+
+_TOLERATED_INTERPOLATION_ERROR = 0.002
+_SCALE_SAMPLES = (33, 33)
 # Enough knots to interpolate a whole-world Mercator to about 1 part in 10,000.
 _MOST_KNOTS = (257, 33)
-_MOST_LATITUDES = 4097
-
-
-def transformed(points: Floats, transform: QgsCoordinateTransform) -> Floats:
-    """Points in another CRS; NaN for those that have no place in it."""
-    result = np.full(points.shape, np.nan)
-    for index, (x, y) in enumerate(points.tolist()):
-        try:
-            point = transform.transform(QgsPointXY(x, y))
-        except QgsCsException:
-            continue
-        result[index] = point.x(), point.y()
-    return result
+_MOST_LATITUDES = (4097, 1)
+# Where many more cells than this would be measured one by one, closer knots come cheaper.
+_MANY_CELLS = 500_000
+_CLOSE_KNOTS = (257, 257)
 
 
 class Ground:
-    """Measures in a frame: on the ellipsoid where map lengths are over 1% off, else on the map."""
+    """Measures in a frame. Raises `InputError` if its CRS gives it no place on a globe."""
 
-    def __init__(self, frame: Frame, context: QgsCoordinateTransformContext) -> None:
-        self._frame = frame
-        self._context = context
-        crs = frame.crs
-        self._metres_per_unit = 1.0
-        self._ellipsoid: QgsDistanceArea | None = None
-        if not crs.isValid():
-            return
-        if crs.isGeographic():
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._globe = frame, frame.globe
+        if self._globe.is_geographic:
             self._check_latitudes()
-        else:
-            self._metres_per_unit = osr.SpatialReference(crs.toWkt()).GetLinearUnits()
-        ellipsoid = QgsDistanceArea()
-        ellipsoid.setSourceCrs(crs, context)
-        if crs.ellipsoidAcronym() and ellipsoid.setEllipsoid(crs.ellipsoidAcronym()):
-            self._ellipsoid = ellipsoid
-            if not crs.isGeographic() and not self._is_distorted():
-                self._ellipsoid = None
+        self.is_true_to_scale = self._globe.is_flat or (
+            not self._globe.is_geographic and self._scale_is_true()
+        )
 
     def _check_latitudes(self) -> None:
         frame = self._frame
-        if max(frame.top, -frame.bottom) > 90 + frame.cell_height:
+        if (max(frame.top, -frame.bottom) - frame.cell_height) * self._globe.unit > math.pi / 2:
             raise InputError(
                 "The raster's extent ({extent}) cannot be longitude and latitude, yet its CRS is "
                 "taken to be {crs}. Set the raster layer's true CRS.",
                 extent=describe_extent(frame.extent),
-                crs=frame.crs.authid() or frame.crs.description(),
+                crs=self._globe.name,
             )
 
-    def _is_distorted(self) -> bool:
-        frame = self._frame
-        on_map = StepLengths.flat(frame.cell_width, frame.cell_height).km[..., :4]
-        on_ground = self._step_km(*self._knots(9, 9), 4) * 1000 / self._metres_per_unit
-        return bool((np.abs(on_map / on_ground - 1) > _TOLERATED_SCALE_ERROR).any())
+    def _scale_is_true(self) -> bool:
+        on_ground = _measure_lattice(self._frame, *_knots(self._frame, _SCALE_SAMPLES), 8)
+        if np.isnan(on_ground).all():
+            extent = describe_extent(self._frame.extent)
+            raise self._globe.unmeasurable(
+                tr("it gives the raster's extent ({extent}) no place on the globe", extent=extent)
+            )
+        errors = np.abs(self._on_map().km - on_ground)
+        return bool((errors <= TOLERATED_SCALE_ERROR * on_ground).all())
+
+    def _on_map(self) -> StepLengths:
+        km = self._globe.unit / 1000
+        return StepLengths.flat(self._frame.cell_width * km, self._frame.cell_height * km)
 
     def metres(self, starts: Floats, ends: Floats) -> Floats:
         """The distance between each two map points; NaN off the globe."""
-        if self._ellipsoid is None:
-            return np.hypot(*(ends - starts).T) * self._metres_per_unit
-        lines = np.column_stack((starts, ends))
-        if self._frame.crs.isGeographic():
-            lines[:, 1::2] = lines[:, 1::2].clip(-90, 90)
-        metres = np.full(len(lines), np.nan)
-        for index, (x0, y0, x1, y1) in enumerate(lines.tolist()):
-            try:
-                metres[index] = self._ellipsoid.measureLine(QgsPointXY(x0, y0), QgsPointXY(x1, y1))
-            except QgsCsException:
-                continue
-        # Older QGIS answers 0 where it cannot measure.
-        metres[(metres == 0) & (starts != ends).any(axis=1)] = np.nan
-        return metres
-
-    def _knots(self, rows: int, columns: int) -> tuple[Ints, Ints]:
-        def spread(size: int, most: int) -> Ints:
-            return np.linspace(0, size - 1, min(size, most)).round().astype(np.int64)
-
-        return spread(self._frame.shape[0], rows), spread(self._frame.shape[1], columns)
-
-    def _step_km(self, rows: Ints, columns: Ints, directions: int) -> Floats:
-        down, right = np.array(DIRECTIONS[:directions]).T
-        from_rows, from_columns = rows[:, None, None], columns[None, :, None]
-        ends = self._frame.to_map(from_rows + down, from_columns + right)
-        starts = np.broadcast_to(self._frame.to_map(from_rows, from_columns), ends.shape)
-        metres = self.metres(starts.reshape(-1, 2), ends.reshape(-1, 2))
-        return metres.reshape(ends.shape[:-1]) / 1000
+        if self.is_true_to_scale:
+            return np.hypot(*(ends - starts).T) * self._globe.unit
+        return self._globe.metres(starts, ends)
 
     def step_lengths(self, neighbours: int) -> StepLengths:
-        frame = self._frame
-        if self._ellipsoid is None:
-            km = self._metres_per_unit / 1000
-            return StepLengths.flat(frame.cell_width * km, frame.cell_height * km)
-        most = (_MOST_LATITUDES, 1) if frame.crs.isGeographic() else _MOST_KNOTS
-        rows, columns = self._knots(*most)
-        lengths = self._step_km(rows, columns, neighbours // 2)
-        # Knots off the globe, in the corners of a world map, borrow from the nearest on it.
-        for plane in np.moveaxis(lengths, -1, 0):
-            off = ~np.isfinite(plane)
-            nearest = distance_transform_edt(off, return_distances=False, return_indices=True)
-            plane[:] = frame.cell_width / 1000 if off.all() else plane[tuple(nearest)]
-        return StepLengths(lengths, rows, columns)
+        """A step that leaves the globe, as in the corners of a world map, has the length NaN."""
+        if self.is_true_to_scale:
+            return self._on_map()
+        most = _MOST_LATITUDES if self._globe.is_geographic else _MOST_KNOTS
+        lengths = _GroundLengths.of(self._frame, most, neighbours // 2)
+        if lengths.rough.mean() * self._frame.cell_count > _MANY_CELLS and most == _MOST_KNOTS:
+            return _GroundLengths.of(self._frame, _CLOSE_KNOTS, neighbours // 2)
+        return lengths
+
+    def cells_off_the_globe(self) -> tuple[Ints, Ints]:
+        """The rows and columns of a sample of them."""
+        rows, columns = (
+            axis.ravel()
+            for axis in np.meshgrid(*_knots(self._frame, _SCALE_SAMPLES), indexing="ij")
+        )
+        if self.is_true_to_scale:
+            return rows[:0], columns[:0]
+        off = np.isnan(self._globe.radians(self._frame.to_map(rows, columns))[:, 0])
+        return rows[off], columns[off]
 
     def circles_the_globe(self) -> bool:
         """Whether the raster's west and east edges meet."""
-        frame = self._frame
-        if self._ellipsoid is None:
-            return False
-        if frame.crs.isGeographic():
-            return frame.right - frame.left > 360 - frame.cell_width / 2
-        equator = 2 * math.pi * self._ellipsoid.ellipsoidSemiMajor()
+        frame, globe = self._frame, self._globe
+        if globe.period:
+            return frame.right - frame.left > globe.period - frame.cell_width / 2
         # World maps such as Mollweide's and Robinson's draw the equator a little short.
-        return bool((frame.right - frame.left) * self._metres_per_unit > 0.8 * equator)
+        return (frame.right - frame.left) * globe.unit > 0.8 * 2 * math.pi * globe.radius
 
     def true_to_shape(self, points: Floats) -> Floats:
         """Map points in a plane where circles on the ground are circles, for triangulating."""
-        if self._ellipsoid is None:
-            return points
-        crs, context = self._frame.crs, self._context
-        to_degrees = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), context)
-        longitude, latitude = transformed(points.mean(axis=0)[None], to_degrees)[0]
-        if math.isnan(latitude):
-            return points
-        plane = QgsCoordinateReferenceSystem.fromProj(
-            f"+proj=stere +lat_0={latitude} +lon_0={longitude} +datum=WGS84 +units=m"
-        )
-        flat = transformed(points, QgsCoordinateTransform(crs, plane, context))
+        flat = points if self.is_true_to_scale else self._globe.true_to_shape(points)
         return flat if np.isfinite(flat).all() else points
+
+
+@dataclass(frozen=True)
+class _GroundLengths(StepLengths):
+    """Interpolated, except in the `rough` patches between knots, where each step is measured."""
+
+    frame: Frame
+    rough: Bools
+
+    @classmethod
+    def of(cls, frame: Frame, most: tuple[int, int], directions: int) -> _GroundLengths:
+        knots = _knots(frame, most)
+        rows, columns = (
+            np.append(np.column_stack((at[:-1], (at[:-1] + at[1:]) // 2)), at[-1]) for at in knots
+        )
+        measured = _measure_lattice(frame, rows, columns, directions)
+        smooth = StepLengths(measured[::2, ::2], *knots)
+        guessed = smooth.at(rows[:, None, None], columns[:, None], np.arange(directions))
+        wrong = ~(np.abs(guessed - measured) <= _TOLERATED_INTERPOLATION_ERROR * measured)
+        rough = _in_any_patch(wrong.any(axis=2))
+        rough &= _in_any_patch(np.isfinite(measured).any(axis=2))
+        return cls(smooth.km, *knots, frame, rough)
+
+    def at(self, rows: Ints, columns: Ints, directions: Ints | int) -> Floats:
+        km = super().at(rows, columns, directions)
+        if not self.rough.any():
+            return km
+        patches = (
+            (np.searchsorted(knots, places, "right") - 1).clip(0, count - 1)
+            for knots, places, count in zip(
+                (self.rows, self.columns), (rows, columns), self.rough.shape
+            )
+        )
+        *steps, rough, km = np.broadcast_arrays(
+            rows, columns, directions, self.rough[tuple(patches)], km
+        )
+        km = km.copy()
+        km[rough] = _measure(self.frame, *(part[rough] for part in steps))
+        return km
+
+
+def _in_any_patch(marks: Bools) -> Bools:
+    """From marks at the knots and halfway between them, to the patches that have any."""
+    for _ in range(2):
+        marks = (marks[:-2:2] | marks[1::2] | marks[2::2] if len(marks) > 1 else marks).T
+    return marks
+
+
+def _knots(frame: Frame, most: tuple[int, int]) -> tuple[Ints, Ints]:
+    rows, columns = (
+        np.linspace(0, size - 1, min(size, count)).round().astype(np.int64)
+        for size, count in zip(frame.shape, most)
+    )
+    return rows, columns
+
+
+def _measure_lattice(frame: Frame, rows: Ints, columns: Ints, directions: int) -> Floats:
+    steps = np.meshgrid(rows, columns, np.arange(directions), indexing="ij")
+    return _measure(frame, *(part.ravel() for part in steps)).reshape(steps[0].shape)
+
+
+def _measure(frame: Frame, rows: Ints, columns: Ints, directions: Ints) -> Floats:
+    """The km of each step. A cell is unprojected once, however many steps it ends."""
+    down, right = np.array(DIRECTIONS, np.int64)[directions].T
+    width = frame.shape[1] + 4
+    ends = np.concatenate((rows * width + columns, (rows + down) * width + columns + right)) + 2
+    cells, places = np.unique(ends, return_inverse=True)
+    angles = frame.globe.radians(frame.to_map(cells // width, cells % width - 2))
+    return frame.globe.arcs(*np.split(angles[places], 2)) / 1000

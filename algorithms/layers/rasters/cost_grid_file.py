@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...compat import gdal_errors
@@ -15,6 +15,7 @@ from ...core.errors import InputError
 from ...core.graphs.grid import DIRECTION_NAMES, Grid, strips
 from ...core.progress import Progress
 from ...translation import tr
+from ..ground.globe import spatial_reference
 from ..ground.grid_frame import Frame
 from .cost_values import CostValues
 from .raster_reader import Raster
@@ -112,7 +113,7 @@ def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
             "GSS_CORNER": f"{frame.left},{frame.top}",
         }
         if frame.crs.isValid():
-            dataset.SetSpatialRef(_spatial_reference(frame.crs))
+            dataset.SetSpatialRef(spatial_reference(frame.crs))
         if frame.crs.authid().startswith("EPSG:"):
             metadata["GSS_CRS"] = frame.crs.authid()
         dataset.SetMetadata(metadata)
@@ -129,11 +130,3 @@ def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
     finally:
         # Closes the file now, though a traceback may keep this frame alive.
         del dataset
-
-
-def _spatial_reference(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference:
-    reference = osr.SpatialReference(
-        crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
-    )
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return reference

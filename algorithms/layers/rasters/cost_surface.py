@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
     QgsProcessingFeedback,
     QgsRectangle,
 )
@@ -22,6 +21,7 @@ from ...core.graphs.network import Network
 from ...core.progress import Progress
 from ...translation import tr
 from .. import limits
+from ..ground.globe import name_of
 from ..ground.grid_frame import Frame, describe_extent
 from ..ground.measuring import Ground
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
@@ -104,12 +104,11 @@ class CostSource:
 
     def load(
         self,
-        context: QgsCoordinateTransformContext,
         progress: Progress,
         open_cells: Bools | None = None,
     ) -> CostSurface:
         """Read the raster and close it. `open_cells` is filled with which cells have a cost."""
-        ground = Ground(self.frame, context)
+        ground = Ground(self.frame)
         lengths = ground.step_lengths(self.neighbours)
         cells = CostValues(self._raster, self._window, progress.quiet(), self._class_costs)
         blocks = coarsened(
@@ -154,7 +153,7 @@ def common_crs(
                         "'{layer}' has no CRS. That of '{other}', {crs}, is assumed.",
                         layer=name,
                         other=known,
-                        crs=crs.authid() or crs.description(),
+                        crs=name_of(crs),
                     )
                 )
             return crs

@@ -30,7 +30,7 @@ from ...core.costs.lattice_lines import Lines
 from ...core.errors import InputError
 from ...core.graphs.graph import SparseGraph
 from ...core.progress import Progress
-from ..ground.grid_frame import nearest_turn
+from ..ground.globe import globe_of
 from .sources import as_cost, as_text, features_with_geometry
 
 NO_NODE = -1
@@ -91,8 +91,7 @@ class NetworkLayer:
     def nodes_at(self, places: Floats) -> Ints:
         """The node in whose cell each place lies, or `NO_NODE`."""
         cell, is_grid = self._cell
-        if self.crs.isGeographic():
-            places = nearest_turn(places, self.nodes[:, 0].min(), self.nodes[:, 0].max())
+        places = globe_of(self.crs).wrapped(places, self.nodes[:, 0].min(), self.nodes[:, 0].max())
         known = np.isfinite(places).all(axis=1)
         # The nudge sends a place on a border east and north, as placing sites does.
         scaled = np.where(known[:, None], places, 0) / cell + 1e-7

@@ -9,14 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
     QgsCoordinateTransformContext,
-    QgsCsException,
     QgsFeature,
     QgsFeatureSource,
     QgsGeometry,
+    QgsPointXY,
     QgsProcessingFeedback,
-    QgsRectangle,
     QgsWkbTypes,
 )
 
@@ -27,11 +25,14 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
 from ..ground.grid_frame import Frame
-from .sources import as_cost, as_text, features_with_geometry, field_index, transform_to
+from ..ground.outlines import NoPlace, OutlineBridge, outlines_of, single_parts
+from ..ground.reprojection import Reprojection
+from .sources import as_cost, as_text, features_with_geometry, field_index
 
 _Kind = QgsWkbTypes.GeometryType
-# Straight in one CRS is curved in another, so long segments are cut to this many cells.
-_DENSIFY_CELLS = 4
+# In cells: a strip this narrow may miss the centres, and parcels this near are one strip.
+_NARROW = 0.9995
+_GAP = 0.02
 
 
 @dataclass
@@ -50,23 +51,18 @@ class Shapes:
 
     def lines_and_slivers(self) -> Lines:
         """The polylines, and the outline of each strip too narrow to hold a run of centres."""
-        slivers = [ring for polygon in self.polygons if _is_sliver(polygon) for ring in polygon]
+        narrow = [polygon for polygon in self.polygons if _sides(polygon)[0] < _NARROW]
+        strips = (polygon for polygon in narrow + _dissolved(narrow) if _is_sliver(polygon))
+        slivers = [ring for polygon in strips for ring in polygon]
         return Lines.of(self.polylines + slivers)
 
 
 class _Part(NamedTuple):
-    """A polyline, or a polygon's rings, in map coordinates."""
+    """A polyline, or a polygon's rings, in the raster's map coordinates."""
 
-    outlines: list[list[tuple[float, float]]]
+    outlines: list[Floats]
     is_polygon: bool
     charge: float
-
-    @classmethod
-    def of(cls, geometry: QgsGeometry, charge: float) -> _Part:
-        is_polygon = geometry.type() == _Kind.PolygonGeometry
-        outlines = geometry.asPolygon() if is_polygon else [geometry.asPolyline()]
-        points = [[(point.x(), point.y()) for point in outline] for outline in outlines if outline]
-        return cls(points, is_polygon, charge)
 
 
 def read_shapes(
@@ -82,8 +78,7 @@ def read_shapes(
     """Where `charge_field` is empty for a feature, it gets `charge`."""
     name = source.sourceName()
     charge_index = field_index(source, charge_field) if charge_field else None
-    transform = transform_to(source, frame.crs, context)
-    nearby = _extent_in_source(frame, transform)
+    bridge = OutlineBridge(Reprojection(source.sourceCrs(), frame.crs, context), frame)
     parts: list[_Part] = []
     for feature in features_with_geometry(source, feedback, progress):
         own = charge if charge_index is None else _charge(feature, charge_index, charge, name)
@@ -91,13 +86,11 @@ def read_shapes(
             if part.type() == _Kind.PointGeometry:
                 raise InputError("'{layer}' holds points. Use lines or polygons.", layer=name)
             try:
-                parts += (
-                    _Part.of(piece, own) for piece in _reprojected(part, transform, nearby, frame)
-                )
-            except QgsCsException as error:
+                parts += (_Part(*piece, own) for piece in bridge.carry(part))
+            except NoPlace as error:
                 raise InputError(
-                    "Feature {id} of '{layer}' has no place in the raster's CRS. Check the layer's "
-                    "CRS, or clip the layer to the raster.",
+                    "Feature {id} of '{layer}' has no place in the raster's CRS, or crosses the "
+                    "edge of its map. Check the layer's CRS, or clip the layer to the raster.",
                     id=feature.id(),
                     layer=name,
                 ) from error
@@ -127,63 +120,13 @@ def _simple_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
     """Single points, lines and valid polygons, with curves made of short segments."""
     if geometry.requiresConversionToStraightSegments():
         geometry = QgsGeometry(geometry.constGet().segmentize(math.radians(0.25)))
-    for part in _leaves(geometry):
+    for part in single_parts(geometry):
         if part.type() == _Kind.PolygonGeometry and not part.isGeosValid():
             repaired = part.makeValid()
-            pieces = [part] if repaired.isEmpty() else _leaves(repaired)
+            pieces = [part] if repaired.isEmpty() else single_parts(repaired)
             yield from (piece for piece in pieces if piece.type() != _Kind.PointGeometry)
         else:
             yield part
-
-
-def _leaves(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
-    if geometry.isMultipart():
-        for part in geometry.asGeometryCollection():
-            yield from _leaves(part)
-    elif not geometry.isEmpty():
-        yield geometry
-
-
-def _extent_in_source(
-    frame: Frame, transform: QgsCoordinateTransform | None
-) -> QgsRectangle | None:
-    """A generous box round the raster in the overlay's CRS, where one can be trusted."""
-    if transform is None or len(frame.longitude_shifts()) > 1:
-        return None
-    back = QgsCoordinateTransform(frame.crs, transform.sourceCrs(), transform.context())
-    try:
-        box = back.transformBoundingBox(frame.extent)
-    except QgsCsException:
-        return None
-    if not box.isFinite() or box.isEmpty():
-        return None
-    box.scale(1.2)
-    return box
-
-
-def _reprojected(
-    part: QgsGeometry,
-    transform: QgsCoordinateTransform | None,
-    nearby: QgsRectangle | None,
-    frame: Frame,
-) -> Iterator[QgsGeometry]:
-    if transform is None:
-        yield part
-        return
-    pieces = [part]
-    if nearby is not None and not nearby.contains(part.boundingBox()):
-        # What lies far away may have no place in the raster's CRS.
-        if not nearby.intersects(part.boundingBox()):
-            return
-        pieces = list(_leaves(part.intersection(QgsGeometry.fromRect(nearby))))
-    for piece in pieces:
-        if piece.type() == _Kind.PointGeometry:
-            continue
-        box = piece.boundingBox() if nearby is None else nearby
-        longest = max(box.width(), box.height()) / max(*frame.shape, 100) * _DENSIFY_CELLS
-        dense = piece.densifyByDistance(longest) if longest > 0 else QgsGeometry(piece)
-        dense.transform(transform)
-        yield dense
 
 
 def _in_cells(parts: list[_Part], frame: Frame) -> Shapes:
@@ -193,8 +136,9 @@ def _in_cells(parts: list[_Part], frame: Frame) -> Shapes:
         return shapes
     sizes = [sum(map(len, part.outlines)) for part in parts]
     starts = np.cumsum(sizes) - sizes
-    points = np.array([point for part in parts for outline in part.outlines for point in outline])
-    for shift in frame.longitude_shifts():
+    points = np.concatenate([outline for part in parts for outline in part.outlines])
+    span = np.nanmin(points[:, 0]), np.nanmax(points[:, 0])
+    for shift in frame.globe.turns_between(span, (frame.left, frame.right)):
         cells = frame.to_cells(points + (shift, 0))
         low, high = np.minimum.reduceat(cells, starts), np.maximum.reduceat(cells, starts)
         reaches = (
@@ -206,9 +150,7 @@ def _in_cells(parts: list[_Part], frame: Frame) -> Shapes:
                 rings = np.split(
                     own, np.cumsum([len(ring) for ring in part.outlines[:-1]], dtype=int)
                 )
-                shapes.polygons.append(
-                    [r if (_area(r) > 0) == (i == 0) else r[::-1] for i, r in enumerate(rings)]
-                )
+                shapes.polygons.append(_oriented(rings))
             else:
                 shapes.polylines.append(own)
                 shapes.charges.append(part.charge)
@@ -220,9 +162,30 @@ def _area(ring: Floats) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
-def _is_sliver(polygon: list[Floats]) -> bool:
-    """Whether a rectangle of the same area and perimeter is under a cell wide and over one long."""
+def _oriented(rings: list[Floats]) -> list[Floats]:
+    return [r if (_area(r) > 0) == (i == 0) else r[::-1] for i, r in enumerate(rings)]
+
+
+def _dissolved(polygons: list[list[Floats]]) -> list[list[Floats]]:
+    """Parcels joined with those that they touch."""
+    if len(polygons) < 2:
+        return []
+    parcels = (
+        QgsGeometry.fromPolygonXY([[QgsPointXY(*at) for at in ring.tolist()] for ring in polygon])
+        for polygon in polygons
+    )
+    whole = QgsGeometry.unaryUnion([parcel.buffer(_GAP, 1) for parcel in parcels])
+    return [_oriented(outlines_of(part)) for part in single_parts(whole.buffer(-_GAP, 1))]
+
+
+def _sides(polygon: list[Floats]) -> tuple[float, float]:
+    """The width and length of a rectangle with the same area and perimeter."""
     area = sum(map(_area, polygon))
     half_perimeter = sum(np.hypot(*np.diff(ring, axis=0).T).sum() for ring in polygon) / 2
     spread = math.sqrt(max(half_perimeter**2 - 4 * area, 0))
-    return bool(half_perimeter - spread < 1.999 and half_perimeter + spread > 2)
+    return (half_perimeter - spread) / 2, (half_perimeter + spread) / 2
+
+
+def _is_sliver(polygon: list[Floats]) -> bool:
+    width, length = _sides(polygon)
+    return bool(width < _NARROW and length > 1)

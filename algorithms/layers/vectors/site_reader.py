@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsFeatureSource,
     QgsFields,
@@ -20,8 +19,8 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, abridge
 from ...core.progress import Progress
 from ...translation import tr
-from ..ground.measuring import transformed
-from .sources import as_text, features_with_geometry, field_index, transform_to
+from ..ground.reprojection import Reprojection
+from .sources import as_text, features_with_geometry, field_index
 
 # Far above the limit on distinct site cells: it only spares reading a wrong layer to its end.
 _MOST_POINTS = 200_000
@@ -41,12 +40,11 @@ class Sites:
     attributes: list[list[Any]]
     points: Floats
     source_points: Floats
-    transform: QgsCoordinateTransform | None
+    reprojection: Reprojection
 
     def points_if_swapped(self) -> Floats:
         """Where the sites would lie with x and y exchanged."""
-        swapped = self.source_points[:, ::-1]
-        return swapped if self.transform is None else transformed(swapped, self.transform)
+        return self.reprojection.points(self.source_points[:, ::-1])
 
 
 def read_sites(
@@ -100,9 +98,11 @@ def read_sites(
             )
         )
     source_points = np.array(places, np.float64).reshape(-1, 2)
-    transform = transform_to(source, crs, context)
-    points = source_points if transform is None else transformed(source_points, transform)
-    return Sites(name, source.fields(), labels, roles, attributes, points, source_points, transform)
+    reprojection = Reprojection(source.sourceCrs(), crs, context)
+    points = reprojection.sure_points(source_points)
+    return Sites(
+        name, source.fields(), labels, roles, attributes, points, source_points, reprojection
+    )
 
 
 def label_field(source: QgsFeatureSource) -> str:

@@ -7,8 +7,6 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
@@ -84,18 +82,6 @@ def unread_rows(layer: QgsVectorLayer) -> int:
     url.setQuery(query)
     table = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")
     return max(int(table.featureCount() - layer.featureCount()), 0)
-
-
-def transform_to(
-    source: QgsFeatureSource,
-    crs: QgsCoordinateReferenceSystem,
-    context: QgsCoordinateTransformContext,
-) -> QgsCoordinateTransform | None:
-    """None where there is nothing to do, as when either side has no CRS."""
-    own = source.sourceCrs()
-    if not own.isValid() or not crs.isValid() or own == crs:
-        return None
-    return QgsCoordinateTransform(own, crs, context)
 
 
 def field_index(source: QgsFeatureSource, name: str) -> int:

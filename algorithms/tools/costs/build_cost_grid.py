@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterMatrix,
+    QgsRectangle,
 )
 
 from ....ui.styles import vector_styles
@@ -20,6 +22,7 @@ from ...core import Grid, InputError, Progress
 from ...core.arrays import Bools
 from ...core.costs import overlays
 from ...layers import limits
+from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.network_tables import edges_table
 from ...layers.rasters.cost_grid_file import is_cost_grid
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
@@ -144,7 +147,22 @@ class BuildCostGrid(Tool):
             crs = next(
                 (crs for _, crs in self._crs_of_layers if crs.isValid()), self._raster.frame.crs
             )
-            self._extent = self.parameterAsExtent(parameters, "EXTENT", context, crs)
+            self._extent = self._gather_extent(parameters, context, crs)
+
+    def _gather_extent(
+        self,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        crs: QgsCoordinateReferenceSystem,
+    ) -> QgsRectangle:
+        """QGIS's own reprojection of a box across 180° goes the long way round."""
+        given = self.parameterAsExtent(parameters, "EXTENT", context)
+        moved = self.parameterAsExtent(parameters, "EXTENT", context, crs)
+        if moved == given:
+            return given
+        own = self.parameterAsExtentCrs(parameters, "EXTENT", context)
+        box = Reprojection(own, crs, context.transformContext()).box(given)
+        return moved if box is None else box
 
     def compute(self, job: Job) -> dict[str, Any]:
         parameters, context, outputs = job.parameters, job.context, job.outputs
@@ -168,9 +186,7 @@ class BuildCostGrid(Tool):
             progress = progress.part(0, 0.05)
 
         is_open = np.empty(source.frame.shape, bool)
-        surface = source.load(
-            context.transformContext(), progress.stage("Reading costs", 0, 0.4), is_open
-        )
+        surface = source.load(progress.stage("Reading costs", 0, 0.4), is_open)
         surface.warn_if_global(job.feedback)
         if self._overlays:
             self._apply_overlays(

@@ -76,7 +76,7 @@ class SiteTool(Tool):
             )
         )
 
-        surface = source.load(context.transformContext(), progress.stage("Reading costs", 0, 0.25))
+        surface = source.load(progress.stage("Reading costs", 0, 0.25))
         surface.warn_if_global(feedback)
         if sites is None:
             return Study(surface, None, None)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
     QgsProcessingContext,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -33,7 +32,7 @@ from ...core.errors import abridge
 from ...core.quality.judge import Judge
 from ...core.spanners.arguments import check_k
 from ...layers import limits
-from ...layers.ground.measuring import transformed
+from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.comparison_table import (
     MOST_DRAWN,
     Row,
@@ -215,8 +214,8 @@ class CompareSpanners(SiteTool):
         frame, (placement, table) = study.surface.frame, study.with_sites()
         context, progress = job.context.transformContext(), job.progress.quiet()
         routes = read_network(layer, context, job.feedback, progress)
-        there = QgsCoordinateTransform(frame.crs, routes.crs, context)
-        nodes = routes.nodes_at(transformed(frame.centres(table.sites), there))
+        there = Reprojection(frame.crs, routes.crs, context)
+        nodes = routes.nodes_at(there.points(frame.centres(table.sites)))
         # A site alone on its island has no route in any network.
         alone = [island[0] for island in table.islands if len(island) == 1]
         missing = np.setdiff1d(np.flatnonzero(nodes == NO_NODE), alone)
@@ -231,8 +230,8 @@ class CompareSpanners(SiteTool):
             )
         lines = None
         if len(routes.points) <= MOST_DRAWN:
-            back = QgsCoordinateTransform(routes.crs, frame.crs, context)
-            lines = [frame.to_cells(frame.wrap(transformed(line, back))) for line in routes.points]
+            back = there.reversed()
+            lines = [frame.to_cells(frame.wrap(back.points(line))) for line in routes.points]
         row = layer_row(routes, nodes, lines, judge, progress)
         if row.quality.closure == np.inf:
             job.feedback.pushWarning(

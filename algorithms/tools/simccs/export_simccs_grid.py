@@ -46,9 +46,7 @@ class ExportSimccsGrid(Tool):
         self._check_fit(source)
         frame, progress = source.frame, job.progress
         source.check_memory()
-        grid = source.load(
-            job.context.transformContext(), progress.stage("Reading costs", 0, 0.05)
-        ).grid
+        grid = source.load(progress.stage("Reading costs", 0, 0.05)).grid
         rows, columns = frame.shape
         header = Header(columns, rows, frame.left, frame.bottom, frame.cell_height, grid.sweep_size)
         with job.outputs.file("OUTPUT") as path:
@@ -65,7 +63,7 @@ class ExportSimccsGrid(Tool):
                 "degrees, give it EPSG:4326 with Raster > Projections > Assign Projection.",
                 layer=name,
             )
-        if not frame.crs.isGeographic() or not math.isclose(
+        if not frame.globe.in_degrees or not math.isclose(
             frame.cell_width, frame.cell_height, rel_tol=1e-6
         ):
             raise InputError(
@@ -75,7 +73,7 @@ class ExportSimccsGrid(Tool):
                 layer=name,
                 width=frame.cell_width,
                 height=frame.cell_height,
-                crs=frame.crs.authid() or frame.crs.description(),
+                crs=frame.globe.name,
             )
         if source.neighbours != 8:
             raise InputError(

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsProcessingContext,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSource,
@@ -19,7 +18,8 @@ from qgis.core import (
 from ...core import InputError
 from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
-from ...layers.ground.measuring import transformed
+from ...layers.ground.globe import globe_of
+from ...layers.ground.reprojection import Reprojection
 from ...layers.vectors.network_reader import NetworkLayer, read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.sources import as_cost
@@ -124,18 +124,16 @@ class ExportSimccsNetwork(Tool):
 
 def _degrees_of(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """SimCCS knows no datums, so any longitude and latitude are taken as they are."""
-    return crs if crs.isGeographic() else lon_lat()
+    return crs if globe_of(crs).in_degrees else lon_lat()
 
 
 def _on_grid(job: Job, layer: NetworkLayer, header: Header) -> list[Ints]:
     frame = frame_of(header)
-    transform = QgsCoordinateTransform(
-        layer.crs, _degrees_of(layer.crs), job.context.transformContext()
-    )
+    reprojection = Reprojection(layer.crs, _degrees_of(layer.crs), job.context.transformContext())
     routes = []
     for route, points in enumerate(layer.points):
         job.progress.quiet().advance(0)
-        places = frame.wrap(transformed(points, transform))
+        places = frame.wrap(reprojection.points(points))
         vertices, _ = frame.locate(places)
         astray = ~(
             np.abs(places - frame.centres(vertices)).max(axis=1) <= SAME_PLACE * header.cell_size

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsProject,
     QgsRasterLayer,
 )
@@ -18,7 +17,7 @@ from ....algorithms.core import InputError, Progress
 from ....algorithms.core.arrays import Floats
 from ....algorithms.core.search.cheapest_path import cheapest_path
 from ....algorithms.core.search.engines import open_search
-from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.rasters.cost_surface import CostSource, CostSurface
 from ....algorithms.layers.rasters.raster_reader import open_raster
 
@@ -49,9 +48,9 @@ def cheapest_job(
         source.check_memory()
 
     def work(progress: Progress) -> Cheapest:
-        surface = loaded or source.load(context, progress.part(0, 0.3))
+        surface = loaded or source.load(progress.part(0, 0.3))
         grid, frame = surface.grid, surface.frame
-        places = frame.wrap(transformed(ends, QgsCoordinateTransform(crs, frame.crs, context)))
+        places = frame.wrap(Reprojection(crs, frame.crs, context).points(ends))
         vertices, within = frame.locate(places)
         with closing(open_search(grid, int(vertices.min()))) as search:
             if within.all():

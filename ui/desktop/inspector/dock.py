@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
     QgsMapLayer,
     QgsMemoryProviderUtils,
     QgsProcessingFeedback,
@@ -21,7 +20,7 @@ from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ....algorithms.core import InputError
 from ....algorithms.failures import explain
-from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.outputs.network_tables import chosen_routes_table
 from ....algorithms.layers.rasters.cost_surface import CostSurface
 from ....algorithms.layers.vectors.network_reader import NetworkLayer, read_network
@@ -219,8 +218,10 @@ class RouteInspector(QgsDockWidget):
         points = [
             (p.x(), p.y()) for f in layer.getSelectedFeatures() for p in f.geometry().vertices()
         ]
-        transform = QgsCoordinateTransform(layer.crs(), network.crs, QgsProject.instance())
-        nodes = network.nodes_at(transformed(np.array(points).reshape(-1, 2), transform))
+        reprojection = Reprojection(
+            layer.crs(), network.crs, QgsProject.instance().transformContext()
+        )
+        nodes = network.nodes_at(reprojection.points(np.array(points).reshape(-1, 2)))
         self.scenario.picked = sorted(set(nodes.tolist()) & set(self.scenario.sites))
         self._refresh()
 

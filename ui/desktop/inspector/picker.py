@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QRubberBand
 
 from ....algorithms.core.arrays import Floats
-from ....algorithms.layers.ground.measuring import transformed
+from ....algorithms.core.errors import InputError
+from ....algorithms.layers.ground.globe import globe_of
+from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.vectors.network_reader import NetworkLayer
 
 _REACH_PIXELS = 9
@@ -54,15 +56,25 @@ class Picker(QgsMapTool):
             self._box.deleteLater()
         self._pressed = self._box = None
 
+    def _to_canvas(self, crs: QgsCoordinateReferenceSystem) -> Reprojection:
+        shown, context = (
+            self.canvas().mapSettings().destinationCrs(),
+            QgsProject.instance().transformContext(),
+        )
+        try:
+            return Reprojection(crs, shown, context)
+        except InputError:
+            # The canvas draws such a layer at its own coordinates.
+            return Reprojection(crs, crs, context)
+
     def _pixels(self, points: Floats, crs: QgsCoordinateReferenceSystem, near: QPoint) -> Floats:
         """Points as pixels from `near`, by the projection's scale and turn at that place."""
         to_map = self.canvas().getCoordinateTransform().toMapCoordinates
         corners = [to_map(near + step) for step in (QPoint(0, 0), QPoint(1, 0), QPoint(0, 1))]
-        shown = self.canvas().mapSettings().destinationCrs()
-        origin, *steps = transformed(
-            np.array([(corner.x(), corner.y()) for corner in corners]),
-            QgsCoordinateTransform(shown, crs, QgsProject.instance()),
-        )
+        on_canvas = np.array([(corner.x(), corner.y()) for corner in corners])
+        origin, *steps = self._to_canvas(crs).reversed().points(on_canvas)
+        origin = globe_of(crs).wrapped(origin[None], points[:, 0].min(), points[:, 0].max())[0]
+        steps = list(globe_of(crs).wrapped(np.array(steps), origin[0], origin[0]))
         axes = np.array(steps) - origin
         if not np.isfinite(axes).all() or not np.linalg.det(axes):
             return np.full(points.shape, 1e9)
@@ -73,10 +85,9 @@ class Picker(QgsMapTool):
         return sites[int(distances.argmin())] if distances.min() <= _REACH_PIXELS else None
 
     def sites_in(self, network: NetworkLayer, sites: list[int], box: QRect) -> list[int]:
-        shown = self.canvas().mapSettings().destinationCrs()
-        transform = QgsCoordinateTransform(network.crs, shown, QgsProject.instance())
         to_pixel = self.canvas().getCoordinateTransform().transform
-        pixels = (to_pixel(x, y) for x, y in transformed(network.nodes[sites], transform).tolist())
+        on_canvas = self._to_canvas(network.crs).points(network.nodes[sites])
+        pixels = (to_pixel(x, y) for x, y in on_canvas.tolist())
         return [
             site
             for site, pixel in zip(sites, pixels)

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
+from qgis.core import QgsCoordinateReferenceSystem
 
 from gss.algorithms.core.spanners.delaunay import delaunay_pairs
 from gss.algorithms.layers.ground.grid_frame import Frame
@@ -325,7 +325,7 @@ def test_our_delaunay_pairs_are_nearly_simccss(shared_data):
     names = [
         ({"capture": "SOURCE", "storage": "SINK"}[site["role"]], site["site"]) for site in sites
     ]
-    pairs = delaunay_pairs(Ground(frame, QgsCoordinateTransformContext()).true_to_shape(centres))
+    pairs = delaunay_pairs(Ground(frame).true_to_shape(centres))
     lines = map(
         str.split, (shared_data / "southeast" / "DelaunayPaths.txt").read_text().splitlines()[1:]
     )
