@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...core.progress import Progress
 from ...translation import tr
 from ..ground.globe import spatial_reference
 from ..ground.grid_frame import Frame
+from ..ground.measuring import TOLERATED_SCALE_ERROR
 from .cost_values import CostValues
 from .raster_reader import Raster
 
@@ -28,7 +30,7 @@ def is_cost_grid(raster: Raster) -> bool:
     return "GSS_COST_GRID" in raster.metadata or raster.band_names[:4] == _BAND_NAMES[:4]
 
 
-def check_cost_grid(raster: Raster) -> int:
+def check_cost_grid(raster: Raster, crs: QgsCoordinateReferenceSystem) -> int:
     """Refuse a grid whose steps no longer mean what they did. Return its number of neighbours."""
     version = raster.metadata.get("GSS_COST_GRID", VERSION)
     if version != VERSION:
@@ -47,7 +49,39 @@ def check_cost_grid(raster: Raster) -> int:
             layer=raster.name,
             reason=reason,
         )
+    _check_scale(raster, replace(raster.frame, crs=crs))
     return 2 * len(raster.band_names)
+
+
+def _scale(frame: Frame, place: Floats) -> Floats:
+    """The metres of a step east and of a step south, from a map point."""
+    ends = place + np.array([(frame.cell_width, 0), (0, -frame.cell_height)])
+    return frame.globe.metres(np.array([place, place]), ends)
+
+
+def _middle(frame: Frame) -> Floats:
+    return frame.to_map(*(np.array(frame.shape) - 1) // 2)
+
+
+def _check_scale(raster: Raster, frame: Frame) -> None:
+    """Lengths are part of the step costs, so the CRS cannot be put right afterwards."""
+    try:
+        place, built = np.array(raster.metadata["GSS_SCALE"].split(","), float).reshape(2, 2)
+    except (KeyError, ValueError):
+        crs = QgsCoordinateReferenceSystem(raster.metadata.get("GSS_CRS", ""))
+        place = _middle(frame)
+        built = _scale(replace(frame, crs=crs if crs.isValid() else raster.own_crs), place)
+    now = _scale(frame, place)
+    if np.isfinite(built).all() and not np.allclose(now, built, TOLERATED_SCALE_ERROR, 0):
+        raise InputError(
+            "The cost grid '{layer}' was built with cells of {built:.6g} m, and in the CRS now "
+            "used ({crs}) they measure {now:.6g} m, so its costs would be wrong. Set the true CRS "
+            "on the cost raster, and run Build Cost Grid again.",
+            layer=raster.name,
+            built=built[1],
+            now=now[1],
+            crs=frame.globe.name or tr("none"),
+        )
 
 
 def _damage(raster: Raster) -> str:
@@ -111,6 +145,7 @@ def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
             "GSS_COST_GRID": VERSION,
             "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
             "GSS_CORNER": f"{frame.left},{frame.top}",
+            "GSS_SCALE": ",".join(map(str, [*_middle(frame), *_scale(frame, _middle(frame))])),
         }
         if frame.crs.isValid():
             dataset.SetSpatialRef(spatial_reference(frame.crs))

@@ -15,6 +15,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.costs.coarsen import coarsened
 from ...core.costs.cost_model import step_costs
 from ...core.costs.step_lengths import StepLengths
+from ...core.costs.thin_features import CornerContacts
 from ...core.errors import InputError
 from ...core.graphs.grid import Grid
 from ...core.graphs.network import Network
@@ -24,6 +25,7 @@ from .. import limits
 from ..ground.globe import name_of
 from ..ground.grid_frame import Frame, describe_extent
 from ..ground.measuring import Ground
+from .cautions import Cautions
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
 from .cost_values import CostValues
 from .raster_reader import Raster
@@ -37,15 +39,23 @@ class CostSurface:
     frame: Frame
     ground: Ground
     lengths: StepLengths
+    name: str
+    cautions: list[str]
+    # Open cells that touch another only at a corner. A cost grid no longer knows them.
+    corner_cells: Ints | None
 
-    def warn_if_global(self, feedback: QgsProcessingFeedback) -> None:
-        if self.ground.circles_the_globe():
-            feedback.pushWarning(
-                tr(
-                    "The raster spans the whole world, and routes do not wrap round at its edge. "
-                    "If they should cross it, warp the raster to another central meridian."
-                )
-            )
+    def warn(self, feedback: QgsProcessingFeedback) -> None:
+        for caution in self.cautions:
+            feedback.pushWarning(caution)
+
+    def corner_hint(self) -> str:
+        """For messages about cells that no path joins."""
+        if self.corner_cells is not None and not len(self.corner_cells):
+            return ""
+        return " " + tr(
+            "Cells that touch only at a corner are not joined: widen a thin diagonal river or "
+            "road, as by rasterising it with every cell that it touches."
+        )
 
     def route_km(self, network: Network, routes: Ints) -> Floats:
         owners, steps = network.steps_of(routes)
@@ -69,7 +79,7 @@ class CostSource:
     ) -> None:
         self._raster = raster
         self._is_grid = is_cost_grid(raster)
-        self.neighbours = check_cost_grid(raster) if self._is_grid else neighbours
+        self.neighbours = check_cost_grid(raster, crs) if self._is_grid else neighbours
         raster.check_band(band)
         self._band, self._coarsen, self._class_costs = band, coarsen, class_costs
         whole = replace(raster.frame, crs=crs)
@@ -102,42 +112,71 @@ class CostSource:
         ]
         return float(np.mean(shares)) * self.frame.cell_count
 
-    def load(
-        self,
-        progress: Progress,
-        open_cells: Bools | None = None,
-    ) -> CostSurface:
+    def load(self, progress: Progress, open_cells: Bools | None = None) -> CostSurface:
         """Read the raster and close it. `open_cells` is filled with which cells have a cost."""
-        ground = Ground(self.frame)
-        lengths = ground.step_lengths(self.neighbours)
-        cells = CostValues(self._raster, self._window, progress.quiet(), self._class_costs)
-        blocks = coarsened(
-            lambda rows: cells.read(self._band, rows), self._fine.shape, self._coarsen
-        )
-
-        def read(rows: slice) -> Floats:
-            strip = blocks(rows)
-            if open_cells is not None:
-                open_cells[rows] = np.isfinite(strip)
-            return strip
-
-        if self._is_grid:
-            steps = read_steps(cells, self.frame.shape, self.neighbours, progress)
-        else:
-            steps = step_costs(read, self.frame.shape, lengths, self.neighbours, progress)
-        self._raster.close()
-        cells.check()
-        grid = Grid(steps)
-        if not (grid.sweep_size if open_cells is None else open_cells.any()):
+        try:
+            surface = self._read(progress, open_cells)
+        finally:
+            self._raster.close()
+        if not (surface.grid.sweep_size if open_cells is None else open_cells.any()):
             raise InputError(
                 "Band {band} of '{layer}' has no open cell from which to take a step: its "
                 "{count:,} cells are NoData, blocked or alone. Check the band and its NoData "
-                "value.",
+                "value.{hint}",
                 band=self._band,
                 layer=self._raster.name,
                 count=self.frame.cell_count,
+                hint=surface.corner_hint(),
             )
-        return CostSurface(grid, self.frame, ground, lengths)
+        return surface
+
+    def _read(self, progress: Progress, open_cells: Bools | None) -> CostSurface:
+        ground = Ground(self.frame)
+        lengths = ground.step_lengths(self.neighbours)
+        values = CostValues(self._raster, self._window, progress.quiet(), self._class_costs)
+        cautions: list[str] = []
+        corners = None
+        if self._is_grid:
+            steps = read_steps(values, self.frame.shape, self.neighbours, progress)
+        else:
+            steps, cautions, corners = self._price(values, lengths, progress, open_cells)
+        values.check()
+        if ground.circles_the_globe():
+            cautions.insert(
+                0,
+                tr(
+                    "The raster spans the whole world, and routes do not wrap round at its edge. "
+                    "If they should cross it, warp the raster to another central meridian."
+                ),
+            )
+        name = self._raster.name
+        return CostSurface(Grid(steps), self.frame, ground, lengths, name, cautions, corners)
+
+    def _price(
+        self, values: CostValues, lengths: StepLengths, progress: Progress, open_cells: Bools | None
+    ) -> tuple[Floats, list[str], Ints]:
+        """The steps between a raster's cells, the cautions, and the cells that meet at corners."""
+        priced = bool(self._class_costs)
+        cautions = Cautions(self._raster, self._band, self._fine, self._coarsen, priced=priced)
+        corners = CornerContacts(self.frame.shape[1])
+
+        def read_fine(rows: slice) -> Floats:
+            strip = values.read(self._band, rows)
+            cautions.see(rows, strip)
+            return strip
+
+        blocks = coarsened(read_fine, self._fine.shape, self._coarsen)
+
+        def read(rows: slice) -> Floats:
+            strip = blocks(rows)
+            is_open = np.isfinite(strip)
+            corners.see(is_open)
+            if open_cells is not None:
+                open_cells[rows] = is_open
+            return strip
+
+        steps = step_costs(read, self.frame.shape, lengths, self.neighbours, progress)
+        return steps, cautions.texts(), corners.cells
 
 
 def common_crs(

@@ -81,14 +81,15 @@ class CostValues:
         x, y = self._raster.frame.to_map(np.array(row), np.array(column))
         looks_like_no_data = value in _USUAL_NO_DATA or abs(value) > HIGHEST_COST
         raise InputError(
-            "'{layer}' has {count:,} {kind}. The lowest is {value:g}, at row {row}, column "
+            "'{layer}' has {count:,} {kind}. The lowest is {value}, at row {row}, column "
             "{column} (x {x:.8g}, y {y:.8g}). {remedy}",
             layer=name,
             count=self._fault_count,
             kind=tr("cells with a negative cost")
             if value < 0
             else tr("cells too large to be costs"),
-            value=value,
+            # In full, so that it works when it is entered as NoData.
+            value=repr(value).removesuffix(".0"),
             row=row,
             column=column,
             x=x,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +11,20 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsProviderRegistry,
     QgsRasterBlockFeedback,
     QgsRasterLayer,
     QgsRasterRange,
 )
 
-from ...compat import GdalError, gdal_errors
+from ...compat import GdalError, gdal_errors, quiet_gdal
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ..ground.grid_frame import Frame
 
 _Bounds = QgsRasterRange.BoundsType
+_COLOURS = (gdal.GCI_PaletteIndex, gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand)
 
 
 class Raster(ABC):
@@ -31,6 +34,8 @@ class Raster(ABC):
     band_names: list[str]
     metadata: dict[str, str]
     is_south_up = False
+    # What the file itself says, whatever CRS the layer was given.
+    own_crs: QgsCoordinateReferenceSystem
 
     def __init__(self, layer: QgsRasterLayer) -> None:
         self.name = layer.name()
@@ -38,6 +43,11 @@ class Raster(ABC):
         self.files: list[Path] = []
         provider = layer.dataProvider()
         bands = range(1, layer.bandCount() + 1)
+        self.own_crs = provider.crs()
+        renderer = layer.renderer()
+        by_class = renderer is not None and renderer.type() == "paletted"
+        # Bands that are shown as classes or as a picture, and so are hardly costs.
+        self.coloured_bands: set[int] = set(renderer.usesBands() if by_class else ())
         self._user_no_data = {band: provider.userNoDataValues(band) for band in bands}
         self._no_data_ignored = {
             band
@@ -85,7 +95,9 @@ def _within(cells: Floats, limits: QgsRasterRange) -> Any:
     def equals(limit: float) -> Any:
         # Someone who types 0.1 means the float32 cells that show as 0.1.
         with np.errstate(over="ignore"):
-            return (cells == limit) | (cells == float(np.float32(limit)))
+            same = (cells == limit) | (cells == float(np.float32(limit)))
+            # The ends of float32 and float64 are written with all manner of roundings.
+            return same | (np.abs(cells / limit - 1) < 1e-4) if abs(limit) > 1e38 else same
 
     low, high, bounds = limits.min(), limits.max(), limits.bounds()
     # A NaN limit is an open end, and these comparisons let it through.
@@ -102,22 +114,46 @@ class _GdalRaster(Raster):
 
     def __init__(self, layer: QgsRasterLayer) -> None:
         super().__init__(layer)
+        self._dataset = self._open()
+        try:
+            # GDAL also looks at overviews here, whose damage is no fault of the cells.
+            with quiet_gdal():
+                self._describe()
+            self.frame = self._read_frame(layer)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self) -> Any:
+        options = QgsProviderRegistry.instance().decodeUri("gdal", self.source).get("openOptions")
+        source = self.source.split("|option:")[0] if options else self.source
+        dataset = None
         try:
             with gdal_errors():
-                self._dataset = _open(self.source)
-                bands = [
-                    self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)
-                ]
+                flags = gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR
+                dataset = gdal.OpenEx(source, flags, open_options=options or [])
         except GdalError as error:
-            raise self._unreadable(error) from error
+            if dataset is None:
+                raise self._unreadable(error) from error
+        return dataset
+
+    def _describe(self) -> None:
+        bands = [self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)]
         self.band_names = [band.GetDescription() for band in bands]
         self.metadata = self._dataset.GetMetadata() or {}
-        self.files = [Path(file) for file in self._dataset.GetFileList() or ()]
+        # With exceptions on, the first listing raises for a damaged overview, and the second not.
+        for _ in range(2):
+            with suppress(RuntimeError):
+                self.files = [Path(file) for file in self._dataset.GetFileList() or ()]
         self._alpha = [
             band.GetBand() for band in bands if band.GetColorInterpretation() == gdal.GCI_AlphaBand
         ]
+        self.coloured_bands |= {
+            band.GetBand()
+            for band in bands
+            if band.GetColorInterpretation() in _COLOURS or band.GetCategoryNames()
+        }
         self._cached_rows = 0
-        self.frame = self._read_frame(layer)
 
     def _read_frame(self, layer: QgsRasterLayer) -> Frame:
         dataset = self._dataset
@@ -131,7 +167,8 @@ class _GdalRaster(Raster):
         if skewed or width <= 0 or height == 0 or (not transform and dataset.GetGCPCount()):
             raise InputError(
                 "'{layer}' is rotated, mirrored or placed by control points. Warp it to a "
-                "north-up grid first: Raster > Projections > Warp (Reproject).",
+                "north-up grid first: Raster > Projections > Warp (Reproject). Set its NoData "
+                "value for the output, such as -9999, or the corners are filled with free cells.",
                 layer=self.name,
             )
         self.is_south_up = height > 0
@@ -176,14 +213,6 @@ class _GdalRaster(Raster):
 
     def close(self) -> None:
         self._dataset = None
-
-
-def _open(source: str) -> Any:
-    parts = QgsProviderRegistry.instance().decodeUri("gdal", source)
-    options = parts.get("openOptions") or []
-    if options:
-        source = source.split("|option:")[0]
-    return gdal.OpenEx(source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=options)
 
 
 def _is_no_data(raw: Any, no_data: float) -> Any:

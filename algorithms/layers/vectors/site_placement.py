@@ -82,20 +82,30 @@ def place_sites(
     vertices, within = frame.locate(points)
     astray = np.flatnonzero(~(within & surface.grid.linked.ravel()[vertices]))
     moved = np.zeros(len(points))
+    cornered = within & np.isin(
+        vertices, () if surface.corner_cells is None else surface.corner_cells
+    )
     if len(astray):
         vertices[astray], moved[astray] = _nearest_open(points[astray], surface, progress)
     stranded = astray[~(moved[astray] <= snap_metres)]
     snapped = np.setdiff1d(astray, stranded)
 
     def listed(indices: Ints) -> str:
-        return abridge([_describe(sites.labels[i], moved[i], within[i]) for i in indices], 50, "; ")
+        return abridge(
+            [_describe(sites.labels[i], moved[i], within[i], cornered[i]) for i in indices],
+            50,
+            "; ",
+        )
 
     if len(stranded) == len(points) > 0 and not within.any():
         raise _all_outside(sites, frame, listed(stranded))
     if len(stranded) and not leave_out:
         raise InputError(
             "Sites with no open cell ({count}): {sites}. Move them, raise the snap distance "
-            "(SNAP_DISTANCE), or choose to leave out unreachable sites (UNREACHABLE).",
+            "(SNAP_DISTANCE), or choose to leave out unreachable sites (UNREACHABLE).{hint}",
+            hint=surface.corner_hint()
+            if cornered[stranded].any() or surface.corner_cells is None
+            else "",
             count=len(stranded),
             sites=listed(stranded),
         )
@@ -146,7 +156,8 @@ def connect(
     if not allow_islands:
         raise InputError(
             "The sites lie on {count} islands with no path between them: {groups}. Open a way "
-            "through the blocked cells, or choose to span each island apart (UNREACHABLE).",
+            "through the blocked cells, or choose to span each island apart (UNREACHABLE).{hint}",
+            hint=surface.corner_hint(),
             count=len(groups),
             groups=listed,
         )
@@ -160,11 +171,13 @@ def connect(
     return table
 
 
-def _describe(label: str, metres: float, within: bool) -> str:
+def _describe(label: str, metres: float, within: bool, cornered: bool) -> str:
     if np.isnan(metres):
         return tr("{site} (has no place in the raster's CRS)", site=label)
     # Rounded up, so that the figure works as a snap distance.
     values = {"site": label, "metres": np.ceil(metres)}
+    if cornered:
+        return tr("{site} (on a cell that no step leaves, {metres:,.0f} m from another)", **values)
     if within:
         return tr("{site} (on a blocked cell, {metres:,.0f} m from an open one)", **values)
     return tr("{site} (outside the raster, {metres:,.0f} m from an open cell)", **values)

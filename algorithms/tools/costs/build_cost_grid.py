@@ -187,7 +187,7 @@ class BuildCostGrid(Tool):
 
         is_open = np.empty(source.frame.shape, bool)
         surface = source.load(progress.stage("Reading costs", 0, 0.4), is_open)
-        surface.warn_if_global(job.feedback)
+        surface.warn(job.feedback)
         if self._overlays:
             self._apply_overlays(
                 job, surface, is_open, progress.stage("Applying overlays", 0.4, 0.6, 3)

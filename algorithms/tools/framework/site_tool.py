@@ -77,7 +77,7 @@ class SiteTool(Tool):
         )
 
         surface = source.load(progress.stage("Reading costs", 0, 0.25))
-        surface.warn_if_global(feedback)
+        surface.warn(feedback)
         if sites is None:
             return Study(surface, None, None)
         placing = progress.stage("Placing sites", 0.25, 1)

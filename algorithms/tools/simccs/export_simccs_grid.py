@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingParameterFileDestination
@@ -46,13 +47,16 @@ class ExportSimccsGrid(Tool):
         self._check_fit(source)
         frame, progress = source.frame, job.progress
         source.check_memory()
-        grid = source.load(progress.stage("Reading costs", 0, 0.05)).grid
+        surface = source.load(progress.stage("Reading costs", 0, 0.05))
+        surface.warn(job.feedback)
+        grid = surface.grid
         rows, columns = frame.shape
         header = Header(columns, rows, frame.left, frame.bottom, frame.cell_height, grid.sweep_size)
         with job.outputs.file("OUTPUT") as path:
             write_cost_network(
                 path, header, grid, progress.stage("Writing the cost network", 0.05, 1)
             )
+        _warn_of_rival_files(job, Path(job.outputs.results["OUTPUT"]))
         return {}
 
     def _check_fit(self, source: CostSource) -> None:
@@ -80,4 +84,17 @@ class ExportSimccsGrid(Tool):
                 "'{layer}' has sixteen neighbours, and SimCCS knows eight. Run Build Cost Grid "
                 "again with eight.",
                 layer=name,
+            )
+
+
+def _warn_of_rival_files(job: Job, output: Path) -> None:
+    for path in sorted(output.parent.iterdir()):
+        if path.stem.lower() == "rightofway costs" and path != output:
+            job.feedback.pushWarning(
+                tr(
+                    "'{file}' lies beside the output, and SimCCS adds its costs to these. If they "
+                    "already include right of way, as an imported grid does, it counts twice: "
+                    "move that file away.",
+                    file=path.name,
+                )
             )
