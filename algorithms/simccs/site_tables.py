@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,6 +74,8 @@ class Site:
     longitude: float
     latitude: float
     figures: dict[str, float | None]
+    # SimCCS stops reading a .csv table at a blank row.
+    is_seen_by_simccs: bool = True
 
 
 def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Site], str]:
@@ -96,7 +98,13 @@ def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Sit
     places = "".join(row.cell(layout.numbers[axis]) for row in rows for axis in "xy")
     commas, points = places.count(","), places.count(".")
     decimal = "," if commas > points or (not points and table.separator == ";") else "."
-    sites = [_site(path, row, layout, role, decimal) for row in rows]
+    # Where spaces separate fields a name may be several, and the headings tell how many follow it.
+    after_name = None
+    if table.separator == " " and not is_csv:
+        after_name = max([0, *(_fields_after_name(row, layout) for row in headers)])
+    sites = [_site(path, row, layout, role, decimal, after_name) for row in rows]
+    blanks = [row.line for row in rows[1:] if row.follows_a_blank and is_csv]
+    sites = [replace(s, is_seen_by_simccs=not blanks or s.line < blanks[0]) for s in sites]
     all_plain = all((site.label + site.name).isascii() for site in sites)
     return sites, "" if all_plain else table.guessed_encoding
 
@@ -175,11 +183,23 @@ def _check_widths(
             )
 
 
-def _site(path: Path, row: Row, layout: Layout, role: str, decimal: str) -> Site:
+def _fields_after_name(header: Row, layout: Layout) -> int:
+    words = [cell.lower() for cell in header.cells]
+    if "name" in words:
+        return len(words) - words.index("name") - 1
+    return len(words) - layout.name - 1 if _counts_columns(header) else 0
+
+
+def _site(
+    path: Path, row: Row, layout: Layout, role: str, decimal: str, after_name: int | None
+) -> Site:
     numbers: dict[str, float | None] = {}
     for name, column in layout.numbers.items():
         text = row.cell(column)
         numbers[name] = number = parse_number(text, decimal)
+        # A total unit cost stands in for the other costs, which SimCCS then never reads.
+        if number is None and name not in _REQUIRED and numbers.get("unit_cost"):
+            continue
         low, high = {"x": (-180, 360), "y": (-90, 90), "capacity": (0, 1e300)}.get(
             name, (-1e300, 1e300)
         )
@@ -196,6 +216,7 @@ def _site(path: Path, row: Row, layout: Layout, role: str, decimal: str) -> Site
             )
     longitude, latitude = numbers.pop("x") or 0.0, numbers.pop("y") or 0.0
     label = row.cell(layout.label) or row.cell(0)
-    # The older tables end with the name, which may have been split at its spaces.
-    name = label if layout.name == layout.label else " ".join(row.cells[layout.name :]).strip()
+    name = label if layout.name == layout.label else row.cell(layout.name)
+    if after_name is not None:
+        name = " ".join(row.cells[layout.name : max(len(row.cells) - after_name, layout.name + 1)])
     return Site(row.line, label, name, role, longitude, latitude, numbers)

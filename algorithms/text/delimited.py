@@ -20,6 +20,7 @@ _NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,\s']*([eE][-+]?\d+)?")
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    follows_a_blank: bool = False
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -88,12 +89,13 @@ def _split(path: Path, text: str, separator: str) -> list[Row]:
     else:
         text = re.sub(rf'(?m)(?<=") +(?={re.escape(separator)}|$)', "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], 1
+    rows, line, blank = [], 1, False
     try:
         for cells in reader:
             cells = [cell.strip().strip("\ufeff\u200b") for cell in cells]
             if any(cells):
-                rows.append(Row(line, cells))
+                rows.append(Row(line, cells, blank))
+            blank = not any(cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise FormatError(

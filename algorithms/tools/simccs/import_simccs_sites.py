@@ -82,6 +82,16 @@ class ImportSimccsSites(Tool):
         encoding = self.parameterAsString(job.parameters, "ENCODING", job.context).strip()
         sites, guessed = read_site_table(path, role, encoding)
         job.feedback.pushInfo(tr("{count} sites in '{file}'.", count=len(sites), file=path.name))
+        if unseen := [site for site in sites if not site.is_seen_by_simccs]:
+            job.feedback.pushWarning(
+                tr(
+                    "'{file}' has a blank row before line {line}. SimCCS stops there, and would "
+                    "miss these sites, which are imported: {sites}. Delete the blank row.",
+                    file=path.name,
+                    line=unseen[0].line,
+                    sites=abridge([site.label for site in unseen]),
+                )
+            )
         if guessed:
             job.feedback.pushWarning(
                 tr(
