@@ -50,7 +50,12 @@ class Menu:
     def _try_sample(self) -> None:
         import processing
 
-        costs, sites = load_sample(QgsProject.instance())
+        project = QgsProject.instance()
+        is_new = not project.count()
+        costs, sites = load_sample(project)
+        if is_new:
+            # QGIS would do the same a moment later, and lose the zoom.
+            project.setCrs(costs.crs())
         self._iface.setActiveLayer(costs)
         self._iface.zoomToActiveLayer()
         # Results are added above the active layer.
