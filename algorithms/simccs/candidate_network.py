@@ -9,19 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.graphs.grid import DIRECTIONS
+from ..core.graphs.grid import steps_between
 
 
 def route_cost(route: Ints, costs: Floats) -> float:
     """The sum of a route's steps in a grid's `costs`; infinite if one is no step there."""
-    (top, left), (bottom, right) = (
-        np.divmod(end(route[:-1], route[1:]), costs.shape[1]) for end in (np.minimum, np.maximum)
-    )
-    steps = np.full(len(top), np.inf)
-    for index, (down, across) in enumerate(DIRECTIONS[:4]):
-        this_way = (bottom - top == down) & (right - left == across)
-        steps[this_way] = costs[top[this_way], left[this_way], index]
-    return float(steps.sum())
+    steps = steps_between(route[:-1], route[1:], costs.shape)
+    return float(np.where(steps < 0, np.inf, costs.reshape(-1)[steps]).sum(dtype=np.float64))
 
 
 def cut_at(routes: Iterable[Ints], vertices: Collection[int]) -> list[Ints]:

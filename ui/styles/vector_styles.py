@@ -70,6 +70,11 @@ def _describe_routes(layer: QgsVectorLayer) -> None:
         cost=tr("Cost"),
         length_km=tr("Length (km)"),
     )
+    table = layer.attributeTableConfig()
+    table.update(layer.fields())
+    for index, column in enumerate(table.columns()):
+        table.setColumnHidden(index, column.hidden or column.name in ("made_on", "made_crs"))
+    layer.setAttributeTableConfig(table)
     junction = QgsExpression.quotedString(tr("junction") + " ")
     ends = (
         _escaped(f'coalesce("{end}_site", {junction} || "{end}_node")') for end in ("from", "to")

@@ -93,3 +93,14 @@ class Grid(Graph):
 
     def positions(self, vertices: Ints) -> tuple[Ints, Ints]:
         return np.divmod(vertices, self.shape[1])
+
+
+def steps_between(one: Ints, other: Ints, shape: tuple[int, ...]) -> Ints:
+    """The step that joins each two vertices, or -1. `shape` is that of a grid's `costs`."""
+    low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
+    (top, left), (bottom, right) = np.divmod(low, shape[1]), np.divmod(high, shape[1])
+    steps = np.full(len(low), -1, np.int64)
+    for index, (down, across) in enumerate(DIRECTIONS[: shape[2]]):
+        this_way = (bottom - top == down) & (right - left == across)
+        steps[this_way] = low[this_way] * shape[2] + index
+    return steps

@@ -67,6 +67,12 @@ class Ground:
             return np.hypot(*(ends - starts).T) * self._globe.unit
         return self._globe.metres(starts, ends)
 
+    def metres_along(self, points: Floats) -> Floats:
+        """The distance from each map point to the next."""
+        if self.is_true_to_scale:
+            return self.metres(points[:-1], points[1:])
+        return self._globe.metres_along(points)
+
     def step_lengths(self, neighbours: int) -> StepLengths:
         """A step that leaves the globe, as in the corners of a world map, has the length NaN."""
         if self.is_true_to_scale:

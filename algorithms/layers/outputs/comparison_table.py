@@ -17,7 +17,7 @@ from ...core.progress import Progress
 from ...core.quality.judge import Judge, Quality
 from ...translation import tr
 from ..rasters.cost_surface import CostSurface
-from ..vectors.network_reader import NO_NODE, NetworkLayer
+from ..vectors.network_layer import NO_NODE, NetworkLayer
 from .feature_writer import FeatureTable
 
 # More routes than this are a grey smear on a small map.

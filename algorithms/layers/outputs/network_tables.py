@@ -16,11 +16,14 @@ from ...compat import fields
 from ...core.arrays import Ints
 from ...core.graphs.network import Network
 from ..rasters.cost_surface import CostSurface
-from ..vectors.network_reader import NetworkLayer
+from ..vectors.network_layer import NetworkLayer
+from ..vectors.network_origin import FIELDS, Origin
 from ..vectors.site_placement import LEFT_OUT, Placement
 from .feature_writer import FeatureTable, carried_fields, line, point
 
 _CHUNK = 8192
+# In a larger network only every hundredth route says what it was made on.
+_ALL_MARKED = 20_000
 
 
 def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
@@ -28,12 +31,13 @@ def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
 
 
 def routes_table(
-    network: Network, surface: CostSurface, placement: Placement | None
+    network: Network, surface: CostSurface, placement: Placement | None, origin: Origin
 ) -> FeatureTable:
     labels = _joined(placement.labels_at) if placement else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-        starts = network.vertex_starts
+        starts, made = network.vertex_starts, origin.values()
+        marked = 1 if network.route_count <= _ALL_MARKED else 100
         for first in range(0, network.route_count, _CHUNK):
             routes = np.arange(first, min(first + _CHUNK, network.route_count))
             bounds = starts[first : routes[-1] + 2]
@@ -48,13 +52,17 @@ def routes_table(
                 map(labels.get, network.nodes[heads].tolist()),
                 network.cost[routes].tolist(),
                 surface.route_km(network, routes).tolist(),
+                *(
+                    [text if route % marked == 0 else None for route in routes.tolist()]
+                    for text in made
+                ),
             )
             for start, end, attributes in zip(cuts, cuts[1:], zip(*columns)):
                 yield line(points[start:end]), list(attributes)
 
     schema = fields(
         route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
-        length_km=float,
+        length_km=float, **FIELDS,
     )  # fmt: skip
     return FeatureTable(
         schema, QgsWkbTypes.Type.LineString, surface.frame.crs, network.route_count, rows()

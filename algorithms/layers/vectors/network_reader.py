@@ -6,15 +6,14 @@ draw and merge routes by hand.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsDistanceArea,
     QgsFeature,
     QgsFeatureSource,
     QgsFields,
@@ -26,92 +25,16 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Ints
-from ...core.costs.lattice_lines import Lines
 from ...core.errors import InputError
-from ...core.graphs.graph import SparseGraph
 from ...core.progress import Progress
-from ..ground.globe import globe_of
+from ..ground.reprojection import Reprojection
+from .network_checks import with_lengths_checked
+from .network_layer import NetworkLayer
+from .network_origin import FIELDS, Origin
 from .sources import as_cost, as_text, features_with_geometry
 
-NO_NODE = -1
 # In steps: ends this close are one node, whatever a file format has rounded.
 _SAME_PLACE = 1e-3
-
-
-@dataclass(frozen=True)
-class NetworkLayer:
-    """Route i is step i of `graph`, and runs through `points[i]` from `from_node[i]`."""
-
-    name: str
-    crs: QgsCoordinateReferenceSystem
-    fields: QgsFields
-    feature_ids: list[int]
-    attributes: list[list[Any]]
-    points: list[Floats]
-    cost: Floats
-    length_km: Floats
-    nodes: Floats
-    from_node: Ints
-    to_node: Ints
-
-    @cached_property
-    def graph(self) -> SparseGraph:
-        return SparseGraph(len(self.nodes), self.from_node, self.to_node, self.cost)
-
-    @cached_property
-    def site_labels(self) -> dict[int, str]:
-        """The label of each node that is a site."""
-        return {
-            node: label
-            for name, nodes in (("from_site", self.from_node), ("to_site", self.to_node))
-            for route, node in enumerate(nodes.tolist())
-            if (label := self._text(route, name))
-        }
-
-    @cached_property
-    def lines(self) -> Lines:
-        return Lines.of(self.points)
-
-    def route_name(self, route: int) -> str:
-        return self._text(route, "route_id") or str(self.feature_ids[route])
-
-    def node_id(self, node: int) -> str:
-        """The node's id as the layer's own fields give it."""
-        route, is_head = divmod(int(self._first_ends[node]), 2)
-        return self._text(route, "to_node" if is_head else "from_node")
-
-    @cached_property
-    def _first_ends(self) -> Ints:
-        return np.unique(np.column_stack((self.from_node, self.to_node)), return_index=True)[1]
-
-    def _text(self, route: int, field: str) -> str:
-        index = self.fields.lookupField(field)
-        return as_text(self.attributes[route][index]) if index >= 0 else ""
-
-    def nodes_at(self, places: Floats) -> Ints:
-        """The node in whose cell each place lies, or `NO_NODE`."""
-        cell, is_grid = self._cell
-        places = globe_of(self.crs).wrapped(places, self.nodes[:, 0].min(), self.nodes[:, 0].max())
-        known = np.isfinite(places).all(axis=1)
-        # The nudge sends a place on a border east and north, as placing sites does.
-        scaled = np.where(known[:, None], places, 0) / cell + 1e-7
-        distances, nodes = cKDTree(self.nodes / cell).query(scaled, p=np.inf if is_grid else 2)
-        return np.where(known & (distances <= (0.5001 if is_grid else 0.75)), nodes, NO_NODE)
-
-    @cached_property
-    def _cell(self) -> tuple[Floats, bool]:
-        """The cell size that the routes' steps show, and whether they still lie on a grid."""
-        steps = np.abs(self.lines.end - self.lines.start)
-        lengths = np.hypot(*steps.T)
-        moves = steps > _SAME_PLACE * lengths[:, None]
-        if not moves.any():
-            return np.ones(2), False
-        cell = np.where(moves, steps, np.inf).min(axis=0)
-        cell[np.isinf(cell)] = cell.min()
-        counts = steps / cell
-        if np.abs(counts - counts.round()).max() < 0.01 and counts.max() < 2.01:
-            return cell, True
-        return np.full(2, np.median(lengths[lengths > 0])), False
 
 
 def read_network(
@@ -127,9 +50,6 @@ def read_network(
             "'{layer}' has no field 'cost', so it is not a network. Use the routes of a spanner.",
             layer=name,
         )
-    ruler = QgsDistanceArea()
-    ruler.setSourceCrs(source.sourceCrs(), context)
-    ruler.setEllipsoid(source.sourceCrs().ellipsoidAcronym() or "NONE")
 
     ids, attributes, points, costs, lengths = [], [], [], [], []
     for feature in features_with_geometry(source, feedback, progress):
@@ -148,14 +68,49 @@ def read_network(
         attributes.append(values)
         points.append(_polyline(feature, name))
         costs.append(cost)
-        lengths.append(ruler.measureLength(feature.geometry()) / 1000 if km is None else km)
+        lengths.append(np.nan if km is None else km)
     if not ids:
         raise InputError("'{layer}' has no routes. Check its selection and filter.", layer=name)
     nodes, ends = _join_ends(points)
-    return NetworkLayer(
-        name, source.sourceCrs(), fields, ids, attributes, points, np.array(costs),
-        np.array(lengths), nodes, ends[0::2], ends[1::2],
+    origins = _origins(fields, attributes)
+    crs = source.sourceCrs()
+    if not crs.isValid() and origins:
+        crs = origins[0].frame.crs
+    origin = _if_it_fits(origins[0], nodes, crs, context) if origins else None
+    network = NetworkLayer(
+        name, crs, fields, ids, attributes, points, np.array(costs), np.array(lengths), nodes,
+        ends[0::2], ends[1::2], origin, context,
     )  # fmt: skip
+    network = with_lengths_checked(network, origins)
+    for caution in network.cautions:
+        feedback.pushWarning(caution)
+    return network
+
+
+def _origins(fields: QgsFields, attributes: list[list[Any]]) -> list[Origin]:
+    """The commonest first. A layer has several if networks were merged."""
+    columns = [fields.lookupField(name) for name in FIELDS]
+    if min(columns) < 0:
+        return []
+    texts = Counter(tuple(as_text(values[column]) for column in columns) for values in attributes)
+    return [origin for text, _ in texts.most_common(10) if (origin := Origin.parse(*text))]
+
+
+def _if_it_fits(
+    origin: Origin,
+    nodes: Floats,
+    crs: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> Origin | None:
+    """The origin, unless the layer has since been moved off its grid or given another CRS."""
+    frame = origin.frame if origin.frame.crs.isValid() else replace(origin.frame, crs=crs)
+    try:
+        places = Reprojection(crs, frame.crs, context).points(nodes[:: len(nodes) // 100 + 1])
+    except InputError:
+        return None
+    return (
+        replace(origin, frame=frame) if frame.locate(frame.wrap(places))[1].mean() > 0.5 else None
+    )
 
 
 def _polyline(feature: QgsFeature, layer: str) -> Floats:

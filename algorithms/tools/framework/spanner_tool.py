@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
 from ....ui.styles import vector_styles
 from ...core.graphs.network import Network
 from ...core.progress import Progress
 from ...layers.outputs.network_tables import nodes_table, placed_sites_table, routes_table
+from ...layers.vectors.network_origin import Origin
 from ...translation import tr
 from .parameters import LINES, POINTS, declare_costs, declare_sites, optional_sink
 from .site_tool import SiteTool, Study
@@ -23,6 +25,10 @@ class SpannerTool(SiteTool):
 
     def declare_options(self) -> None:
         """Declare the tool's own parameters and results."""
+
+    def method(self, job: Job) -> str:
+        """How the network was made, for its routes to record."""
+        return self.ID
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         raise NotImplementedError
@@ -72,7 +78,12 @@ class SpannerTool(SiteTool):
     def _write(self, job: Job, study: Study, network: Network, progress: Progress) -> None:
         outputs, surface, placement = job.outputs, study.surface, study.placement
         share = 0.7 if outputs.wants("NODES") else 1.0
-        outputs.write("OUTPUT", routes_table(network, surface, placement), progress.part(0, share))
+        has_k = self.parameterDefinition("K") is not None
+        k = self.parameterAsDouble(job.parameters, "K", job.context) if has_k else None
+        snapped = np.nanmax(placement.moved_m, initial=0) if placement else 0
+        origin = Origin.of(surface, self.method(job), k, snapped)
+        routes = routes_table(network, surface, placement, origin)
+        outputs.write("OUTPUT", routes, progress.part(0, share))
         if outputs.wants("NODES"):
             outputs.write(
                 "NODES", nodes_table(network, surface, placement), progress.part(share, 1)
@@ -83,9 +94,7 @@ class SpannerTool(SiteTool):
             placed = placed_sites_table(network, surface, placement)
             outputs.write("PLACED_SITES", placed, progress.quiet())
 
-        name = self.displayName()
-        if self.parameterDefinition("K") is not None:
-            name += f", k = {self.parameterAsDouble(job.parameters, 'K', job.context):g}"
+        name = self.displayName() + ("" if k is None else f", k = {k:g}")
         job.present("OUTPUT", name, vector_styles.style_routes, self._raster.source)
         job.present("NODES", tr("Nodes of {network}", network=name), vector_styles.style_nodes)
         job.present("PLACED_SITES", tr("Placed sites"), vector_styles.style_placed_sites)

@@ -68,6 +68,9 @@ class GreedySubsetSpanner(SpannerTool):
     def _method(self, job: Job) -> Method:
         return Method(self.parameterAsEnum(job.parameters, "METHOD", job.context))
 
+    def method(self, job: Job) -> str:
+        return f"{self.ID} {self._method(job).value}"
+
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         cells, extra = source.frame.cell_count, 0
         if routes_most_pairs(

@@ -17,10 +17,11 @@ from qgis.core import (
 from ....ui.styles import vector_styles
 from ...core import InputError, IslandsError, steiner_tree
 from ...core.arrays import Ints
-from ...core.errors import abridge, abridge_groups
+from ...core.errors import abridge_groups
 from ...layers.outputs.network_tables import chosen_routes_table
 from ...layers.rasters.cost_surface import common_crs
-from ...layers.vectors.network_reader import NO_NODE, NetworkLayer, read_network
+from ...layers.vectors.network_checks import nodes_of
+from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...translation import tr
 from ..framework.parameters import LINES, POINTS, declare_id_field, declare_network, real
@@ -77,9 +78,9 @@ class ConnectSites(Tool):
             job.progress.stage("Reading the network", 0, 0.2).quiet(),
             context.transformContext(),
         )
-        layers = [(layer.sourceName(), layer.sourceCrs()) for layer in (self._network, self._sites)]
-        crs = common_crs(layers, feedback)
         routes = read_network(self._network, transforms, feedback, reading)
+        layers = [(routes.name, routes.crs), (self._sites.sourceName(), self._sites.sourceCrs())]
+        crs = common_crs(layers, feedback)
         id_field = self.parameterAsString(parameters, "ID_FIELD", context)
         sites = read_sites(
             self._sites,
@@ -89,7 +90,8 @@ class ConnectSites(Tool):
             reading,
             id_field=id_field or label_field(self._sites),
         )
-        nodes = _nodes_of(sites, routes, by_label=bool(id_field))
+        nodes = nodes_of(sites, routes, feedback, by_label=bool(id_field))
+        _check_enough(sites, nodes)
 
         exact = self.parameterAsBoolean(parameters, "EXACT", context)
         try:
@@ -133,22 +135,7 @@ class ConnectSites(Tool):
         return {"TOTAL_COST": tree.cost, "OPTIMAL": tree.optimal}
 
 
-def _nodes_of(sites: Sites, routes: NetworkLayer, *, by_label: bool) -> Ints:
-    nodes = routes.nodes_at(sites.points)
-    if by_label:
-        # A site that was snapped lies away from its node, which still bears its label.
-        for index in np.flatnonzero(nodes == NO_NODE):
-            label = f";{sites.labels[index]};"
-            named = [node for node, text in routes.site_labels.items() if label in f";{text};"]
-            nodes[index] = named[0] if len(named) == 1 else NO_NODE
-    if (nodes == NO_NODE).any():
-        raise InputError(
-            "These sites are not nodes of '{layer}': {sites}. Run the spanner with them, or "
-            "restore their routes. For sites that were snapped, use the placed sites or set the "
-            "label field.",
-            layer=routes.name,
-            sites=abridge([sites.labels[index] for index in np.flatnonzero(nodes == NO_NODE)], 50),
-        )
+def _check_enough(sites: Sites, nodes: Ints) -> None:
     if len(set(nodes.tolist())) < 2:
         raise InputError(
             "A tree needs sites at two nodes or more, and those of '{layer}' ({sites}) are at "
@@ -157,4 +144,3 @@ def _nodes_of(sites: Sites, routes: NetworkLayer, *, by_label: bool) -> Ints:
             layer=sites.layer_name,
             nodes=len(set(nodes.tolist())),
         )
-    return nodes

@@ -42,7 +42,9 @@ from ...layers.outputs.comparison_table import (
     spanner_row,
 )
 from ...layers.rasters.cost_surface import CostSource
-from ...layers.vectors.network_reader import NO_NODE, read_network
+from ...layers.vectors.network_checks import compare_costs
+from ...layers.vectors.network_layer import NO_NODE
+from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
 from ..framework.parameters import LINES, TABLE, declare_costs, declare_seed, declare_sites, whole
@@ -228,6 +230,11 @@ class CompareSpanners(SiteTool):
                     [";".join(placement.labels_at[v]) for v in table.sites[missing].tolist()]
                 ),
             )
+        mismatch = compare_costs(routes, study.surface.grid, frame, study.surface.name)
+        if mismatch.text:
+            job.feedback.pushWarning(
+                mismatch.text + " " + tr("Its row uses its own costs, so its ratios may mislead.")
+            )
         lines = None
         if len(routes.points) <= MOST_DRAWN:
             back = there.reversed()
@@ -261,11 +268,18 @@ def _parse_k_values(text: str) -> list[float]:
         values = sorted({float(word) for word in words})
     except ValueError:
         values = []
-    # In "1,25 1,5" the commas could be either.
-    if not values or (";" not in text and re.search(r"\d,\d+,?\s+\d+,\d", text)):
+    if not values:
         raise InputError(
             "The values of k are '{text}'. Give numbers with a decimal point, such as 1.25, 1.5, "
             "2.",
+            text=text,
+        )
+    # Only a plain count such as 1,2,3 cannot hold a decimal comma.
+    is_count = re.fullmatch(r"\[?\d(,\d){2,}\]?", text.strip()) and words == sorted(set(words))
+    if ";" not in text and re.search(r"(?<![\d.])\d+,\d+(?![\d.])", text) and not is_count:
+        raise InputError(
+            "The values of k, '{text}', are ambiguous: a comma between digits may be a decimal "
+            "mark. Use a decimal point, and a space after each comma, such as 1.25, 1.5, 2.",
             text=text,
         )
     for k in values:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,14 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ...core import InputError
+from ...core import Grid, InputError
 from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.globe import globe_of
 from ...layers.ground.reprojection import Reprojection
-from ...layers.vectors.network_reader import NetworkLayer, read_network
+from ...layers.vectors.network_checks import compare_costs
+from ...layers.vectors.network_layer import NetworkLayer
+from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.sources import as_cost
 from ...simccs.candidate_network import (
@@ -107,16 +110,12 @@ class ExportSimccsNetwork(Tool):
         routes = with_distinct_ends(routes)
         construction = [route_cost(route, building.costs) for route in routes]
         right_of_way = [route_cost(route, rights.costs) if rights else 0.0 for route in routes]
-        total = sum(construction) + sum(right_of_way)
-        if not math.isclose(total, layer.cost.sum(), rel_tol=1e-4):
-            job.feedback.pushWarning(
-                tr(
-                    "The routes cost {own:,.6g} in the layer and {total:,.6g} by these files, so "
-                    "the network was made on other costs. The files' costs are written.",
-                    own=layer.cost.sum(),
-                    total=total,
-                )
-            )
+        if rights is not None:
+            building.costs[:] += rights.costs
+        frame = replace(frame_of(header), crs=_degrees_of(layer.crs))
+        mismatch = compare_costs(layer, Grid(building.costs), frame, self._construction.name)
+        if mismatch.text:
+            job.feedback.pushWarning(mismatch.text + " " + tr("The files' costs are written."))
         with job.outputs.file("OUTPUT") as path:
             write_candidate_network(path, routes, construction, right_of_way)
         return {"ROUTE_COUNT": len(routes)}

@@ -23,7 +23,8 @@ from ....algorithms.failures import explain
 from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.outputs.network_tables import chosen_routes_table
 from ....algorithms.layers.rasters.cost_surface import CostSurface
-from ....algorithms.layers.vectors.network_reader import NetworkLayer, read_network
+from ....algorithms.layers.vectors.network_layer import NetworkLayer
+from ....algorithms.layers.vectors.network_reader import read_network
 from ....algorithms.layers.vectors.sources import Snapshot
 from ....algorithms.translation import tr
 from ...styles import palette

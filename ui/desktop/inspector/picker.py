@@ -12,7 +12,7 @@ from ....algorithms.core.arrays import Floats
 from ....algorithms.core.errors import InputError
 from ....algorithms.layers.ground.globe import globe_of
 from ....algorithms.layers.ground.reprojection import Reprojection
-from ....algorithms.layers.vectors.network_reader import NetworkLayer
+from ....algorithms.layers.vectors.network_layer import NetworkLayer
 
 _REACH_PIXELS = 9
 

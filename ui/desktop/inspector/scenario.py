@@ -11,7 +11,7 @@ from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.steiner_program import can_solve
 from ....algorithms.core.quality.stretch import stretch
-from ....algorithms.layers.vectors.network_reader import NO_NODE, NetworkLayer
+from ....algorithms.layers.vectors.network_layer import NO_NODE, NetworkLayer
 from ....algorithms.translation import tr
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.

@@ -49,6 +49,8 @@ def test_routes_nodes_and_results_agree(inputs, tool):
         "to_site",
         "cost",
         "length_km",
+        "made_on",
+        "made_crs",
         "points",
     ]
     assert list(nodes[1]) == ["node_id", "kind", "sites", "role", "degree", "points"]

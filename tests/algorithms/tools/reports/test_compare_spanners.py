@@ -123,7 +123,7 @@ def test_an_own_network_that_misses_or_parts_sites(inputs):
         REPORT="TEMPORARY_OUTPUT",
     )
     assert table["layer"]["tree_ratio"] is None
-    assert "does not join all" in feedback.warnings[0]
+    assert "does not join all" in feedback.warnings[-1]
 
 
 class Tags(HTMLParser):

@@ -1,0 +1,230 @@
+"""Is a network still what its figures say? Every reader of one asks here.
+
+Its lines must match their lengths, a site must be where its node is, and costs must be its own.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from ...core.arrays import Floats, Ints, run_starts
+from ...core.costs.fingerprint import has_fingerprint
+from ...core.errors import InputError, abridge
+from ...core.graphs.grid import Grid, steps_between
+from ...translation import tr
+from ..ground.globe import globe_of
+from ..ground.grid_frame import Frame
+from ..ground.measuring import TOLERATED_SCALE_ERROR, Ground
+from ..ground.reprojection import Reprojection
+from .network_layer import NO_NODE, NetworkLayer
+from .network_origin import Origin
+from .site_reader import Sites
+
+_LENGTH_ERROR = 0.003
+_COST_ERROR = 1e-4
+# In cells: how far from a centre a route's point may lie, and a site from its node.
+_ON_CENTRE = 0.05
+_NEARBY = 3
+
+
+def with_lengths_checked(network: NetworkLayer, origins: list[Origin]) -> NetworkLayer:
+    """Missing lengths are measured, and those that no longer fit their lines get a caution."""
+    measured, stated = _measured_km(network), network.length_km
+    if np.isnan(measured).any():
+        raise InputError(
+            "Route {route} of '{layer}' has no place on the globe in the CRS {crs}. Set the "
+            "layer's true CRS{hint}.",
+            route=network.route_name(int(np.isnan(measured).argmax())),
+            layer=network.name,
+            crs=globe_of(network.crs).name,
+            hint=tr(": it was made in {crs}", crs=origins[0].frame.globe.name) if origins else "",
+        )
+    tolerance = _LENGTH_ERROR + (TOLERATED_SCALE_ERROR if network.origin is None else 0)
+    changed, cautions = np.flatnonzero(np.abs(measured - stated) > tolerance * stated), []
+    if len(changed):
+        described = [
+            tr(
+                "route {route} says {stated:,.4g} km and measures {measured:,.4g}",
+                route=network.route_name(route),
+                stated=stated[route],
+                measured=measured[route],
+            )
+            for route in changed[np.argsort(-np.abs(measured - stated)[changed])].tolist()
+        ]
+        cautions.append(
+            tr(
+                "Lines of '{layer}' no longer match their length_km ({count:,}): {routes}. They "
+                "were edited, split or smoothed, and their old costs and lengths are used. Run "
+                "the spanner again, or correct their cost and length_km.",
+                layer=network.name,
+                count=len(changed),
+                routes=abridge(described, 5, "; "),
+            )
+        )
+    if len({origin.fingerprint for origin in origins}) > 1:
+        cautions.append(
+            tr(
+                "'{layer}' mixes routes that were made on different costs. Make them all on the "
+                "same raster or grid.",
+                layer=network.name,
+            )
+        )
+    return replace(
+        network, length_km=np.where(np.isnan(stated), measured, stated), cautions=cautions
+    )
+
+
+def _all_points(network: NetworkLayer, frame: Frame | None) -> tuple[Floats, Ints]:
+    """Every route's points in turn, in the frame's CRS if there is one, and the route of each."""
+    points = np.concatenate(network.points)
+    if frame is not None:
+        points = frame.wrap(Reprojection(network.crs, frame.crs, network.context).points(points))
+    return points, np.repeat(np.arange(len(network.points)), list(map(len, network.points)))
+
+
+def _measured_km(network: NetworkLayer) -> Floats:
+    """By the same rule as when the routes were made, if that is known."""
+    frame = None if network.origin is None else network.origin.frame
+    points, routes = _all_points(network, frame)
+    ruler = globe_of(network.crs) if frame is None else Ground(frame)
+    joined = routes[:-1] == routes[1:]
+    return np.bincount(routes[1:][joined], ruler.metres_along(points)[joined]) / 1000
+
+
+class Mismatch(NamedTuple):
+    """How some costs differ from a network's own. `text` is empty if they do not."""
+
+    text: str = ""
+    affects_routes: bool = False
+
+
+def compare_costs(network: NetworkLayer, grid: Grid, frame: Frame, name: str) -> Mismatch:
+    priced, stated, origin = _priced_on(network, grid, frame), network.cost, network.origin
+    known = ~np.isnan(priced)
+    if not np.allclose(priced[known], stated[known], _COST_ERROR, 0):
+        total = priced[known].sum()
+        text = tr(
+            "The routes of '{layer}' cost {own:,.6g} in the layer and {total} on '{costs}', so the "
+            "network was made on other costs, or edited.",
+            layer=network.name,
+            own=stated[known].sum(),
+            total=f"{total:,.6g}" if total < math.inf else tr("cross blocked cells"),
+            costs=name,
+        )
+        return Mismatch(text, True)
+    is_own = known.any() if origin is None else has_fingerprint(grid, origin.fingerprint)
+    if is_own:
+        return Mismatch()
+    if known.all():
+        text = tr(
+            "'{layer}' was made on other costs than '{costs}', which agree along its routes but "
+            "differ elsewhere. Its promise of k does not hold on them.",
+            layer=network.name,
+            costs=name,
+        )
+        return Mismatch(text)
+    text = tr(
+        "The routes of '{layer}' do not follow the cells of '{costs}', so the network seems to "
+        "have been made on other costs.",
+        layer=network.name,
+        costs=name,
+    )
+    return Mismatch(text, True)
+
+
+def _priced_on(network: NetworkLayer, grid: Grid, frame: Frame) -> Floats:
+    """Each route's cost on a grid; NaN for one that does not run along its steps."""
+    points, routes = _all_points(network, frame)
+    vertices, within = frame.locate(points)
+    off = np.abs(frame.to_cells(points) - frame.to_cells(frame.centres(vertices))).max(axis=1)
+    astray = np.bincount(routes, ~(within & (off <= _ON_CENTRE))) > 0
+    kept = run_starts(vertices) | run_starts(routes)
+    vertices, routes = vertices[kept], routes[kept]
+    joined = routes[:-1] == routes[1:]
+    steps = steps_between(vertices[:-1][joined], vertices[1:][joined], grid.costs.shape)
+    costs = np.where(steps < 0, np.nan, grid.step_costs[steps])
+    return np.where(astray, np.nan, np.bincount(routes[1:][joined], costs, len(astray)))
+
+
+def nodes_of(
+    sites: Sites, network: NetworkLayer, feedback: QgsProcessingFeedback, *, by_label: bool
+) -> Ints:
+    """The node of each site. With `by_label`, one that lies elsewhere is found by its label."""
+    nodes = network.nodes_at(sites.points)
+    in_place = nodes != NO_NODE
+    if by_label:
+        # A site that was snapped lies away from its node, which still bears its label.
+        for index in np.flatnonzero(~in_place):
+            label = f";{sites.labels[index]};"
+            named = [node for node, text in network.site_labels.items() if label in f";{text};"]
+            nodes[index] = named[0] if len(named) == 1 else NO_NODE
+    if (nodes == NO_NODE).any():
+        raise InputError(
+            "These sites are not nodes of '{layer}': {sites}. Run the spanner with them, or "
+            "restore their routes. For sites that were snapped, use the placed sites or set the "
+            "label field.",
+            layer=network.name,
+            sites=abridge([sites.labels[index] for index in np.flatnonzero(nodes == NO_NODE)], 50),
+        )
+    _check_distances(sites, network, nodes, in_place, feedback)
+    junctions = [
+        index for index, node in enumerate(nodes.tolist()) if node not in network.site_labels
+    ]
+    if junctions and network.site_labels:
+        feedback.pushWarning(
+            tr(
+                "Junctions of the network are among the sites ({count}): {sites}. They are served "
+                "too, which may cost more. On a layer of nodes, select those whose kind is 'site'.",
+                count=len(junctions),
+                sites=abridge([sites.labels[index] for index in junctions]),
+            )
+        )
+    return nodes
+
+
+def _check_distances(
+    sites: Sites,
+    network: NetworkLayer,
+    nodes: Ints,
+    in_place: Ints,
+    feedback: QgsProcessingFeedback,
+) -> None:
+    metres = globe_of(network.crs).metres(network.wrapped(sites.points), network.nodes[nodes])
+    # How far a site may lie from its node without a word, and how far at all.
+    quiet, most = 10 * float(np.median(network.length_km)), math.inf
+    if network.origin is not None:
+        frame, snapped = network.origin.frame, network.origin.snapped_m
+        cell = np.nanmax(
+            frame.globe.metres_along(frame.to_map(np.arange(2), np.arange(2))), initial=0
+        )
+        quiet, most = snapped * (1 + 2 * TOLERATED_SCALE_ERROR), snapped + _NEARBY * cell
+        most = max(most, quiet)
+    away = ~(metres <= quiet) & ~(in_place & network.knows_its_cells)
+
+    def listed(chosen: Ints) -> str:
+        return abridge(
+            [f"{sites.labels[i]} ({metres[i] / 1000:,.3f} km)" for i in chosen], 20, "; "
+        )
+
+    moved = np.flatnonzero(away & ~(metres <= most))
+    if len(moved):
+        raise InputError(
+            "These sites have moved since '{layer}' was made, and lie this far from their nodes: "
+            "{sites}. Run the spanner again with the sites where they are now.",
+            layer=network.name,
+            sites=listed(moved),
+        )
+    if away.any():
+        feedback.pushWarning(
+            tr(
+                "These sites lie away from their nodes in '{layer}', and the way there is not in "
+                "the cost: {sites}. If they have moved, run the spanner again.",
+                layer=network.name,
+                sites=listed(np.flatnonzero(away)),
+            )
+        )

@@ -1,0 +1,64 @@
+"""What a network was made on, as two text fields that its routes carry wherever they go."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core.costs.fingerprint import fingerprint
+from ..ground.grid_frame import Frame
+from ..rasters.cost_surface import CostSurface
+
+FIELDS = {"made_on": str, "made_crs": str}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`snapped_m` is the furthest that a site was moved to reach an open cell."""
+
+    frame: Frame
+    fingerprint: int
+    method: str
+    k: float | None = None
+    snapped_m: float = 0.0
+
+    @classmethod
+    def of(
+        cls, surface: CostSurface, method: str, k: float | None = None, snapped_m: float = 0.0
+    ) -> Origin:
+        return cls(surface.frame, fingerprint(surface.grid), method, k, snapped_m)
+
+    def values(self) -> list[str]:
+        """Each is short enough for a Shapefile."""
+        frame, crs = self.frame, self.frame.crs
+        place = frame.left, frame.top, frame.cell_width, frame.cell_height
+        facts = {
+            "method": self.method,
+            "k": "" if self.k is None else f"{self.k:.15g}",
+            "grid": " ".join(f"{number:.15g}" for number in (*place, *frame.shape)),
+            "costs": f"{self.fingerprint:x}",
+            "snapped_m": math.ceil(self.snapped_m),
+        }
+        # The number of a user's own CRS means nothing on another computer.
+        is_public = crs.authid() and not crs.authid().startswith("USER")
+        made_on = "; ".join(f"{name}={fact}" for name, fact in facts.items())
+        return [made_on, crs.authid() if is_public else crs.toProj()]
+
+    @classmethod
+    def parse(cls, made_on: str, made_crs: str) -> Origin | None:
+        crs = QgsCoordinateReferenceSystem()
+        if made_crs:
+            crs = QgsCoordinateReferenceSystem(f"PROJ:{made_crs}" if "+" in made_crs else made_crs)
+        try:
+            facts = dict(fact.strip().split("=") for fact in made_on.split(";"))
+            left, top, width, height, rows, columns = map(float, facts["grid"].split())
+            frame = Frame(crs, left, top, width, height, (int(rows), int(columns)))
+            k = float(facts["k"]) if facts["k"] else None
+            origin = cls(
+                frame, int(facts["costs"], 16), facts["method"], k, float(facts["snapped_m"])
+            )
+        except (KeyError, ValueError, OverflowError):
+            return None
+        return origin if min(width, height, rows, columns) > 0 else None
