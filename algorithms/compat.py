@@ -28,6 +28,11 @@ def fields(**kinds: type) -> QgsFields:
     return result
 
 
+def is_nested(field: QgsField) -> bool:
+    """Whether it holds maps, lists, lists of text or bytes. Qt 5 and 6 number those alike."""
+    return int(getattr(field.type(), "value", field.type())) in (8, 9, 11, 12)
+
+
 def plain(value: Any) -> Any:
     """An attribute's value, with None for Qt 5's NULL."""
     return None if isinstance(value, QtCore.QVariant) and value.isNull() else value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,11 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ...compat import gdal_errors, plain
+from ...compat import GdalError, gdal_errors, plain
 from ...core.errors import InputError
+
+# Stands for a raster's table, which `DatabaseMerge` refuses to overwrite whatever its name.
+_RASTER_TABLE = "(raster)"
 
 
 class Location(NamedTuple):
@@ -40,16 +44,27 @@ class Location(NamedTuple):
         return same_file and (tables[0] == tables[1] or "" in tables)
 
 
-def location_of_layer(layer: QgsMapLayer) -> Location | None:
+def file_of(layer: QgsMapLayer) -> Location | None:
+    """The file that a layer reads, if it is on a disk, with its table if the source names one."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    if not parts.get("path"):
+    path = plain(parts.get("path")) or ""
+    if not path or not Path(path).exists():
         return None
-    path, table = Path(parts["path"]), plain(parts.get("layerName")) or ""
-    if not table and layer.providerType() == "ogr" and path.suffix.lower() == ".gpkg":
-        with gdal_errors():
-            dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
-            table = dataset.GetLayer(plain(parts.get("layerId")) or 0).GetName()
-    return Location(path, table)
+    return Location(Path(path), plain(parts.get("layerName")) or "")
+
+
+def location_of_layer(layer: QgsMapLayer) -> Location | None:
+    """As `file_of`, and in a GeoPackage always with a table, since others may be added to it."""
+    location = file_of(layer)
+    if location is None or location.table or location.path.suffix.lower() != ".gpkg":
+        return location
+    if layer.providerType() != "ogr":
+        return Location(location.path, _RASTER_TABLE)
+    number = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("layerId")
+    with suppress(GdalError), gdal_errors():
+        dataset = gdal.OpenEx(str(location.path), gdal.OF_VECTOR)
+        return Location(location.path, dataset.GetLayer(plain(number) or 0).GetName())
+    return location
 
 
 def location_of_output(text: str, definition: QgsProcessingDestinationParameter) -> Location | None:
@@ -79,7 +94,8 @@ def check_output(
         raise InputError("The output '{path}' is also an input. Choose another name.", path=path)
     if any(map(location.overlaps, outputs)):
         raise InputError("Two outputs are set to '{path}'. Give each its own name.", path=path)
-    if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
+    is_geodatabase = path.suffix.lower() == ".gdb" and any(path.glob("*.gdbtable"))
+    if (path.is_dir() and not is_geodatabase) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(
             "'{path}' is a folder or a read-only file. Choose another name.", path=path
         )

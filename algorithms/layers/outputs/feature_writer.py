@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import glob
+import json
 import struct
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -21,14 +23,16 @@ from qgis.core import (
     QgsPointXY,
     QgsVectorFileWriter,
 )
+from qgis.PyQt.QtCore import QByteArray
 
-from ...compat import field, gdal_errors
+from ...compat import field, gdal_errors, is_nested, plain
 from ...core.arrays import Floats
 from ...core.progress import Progress
 from .destinations import vector_driver
 
 SHAPEFILE_TEXT_BYTES = 254
 
+_Action = QgsVectorFileWriter.ActionOnExistingFile
 _BATCH = 1000
 _INDEXED_AT_ONCE = 50_000
 # Formats keep these names for their own key and geometry.
@@ -80,9 +84,14 @@ class FeatureTable:
         context: QgsCoordinateTransformContext,
         progress: Progress,
     ) -> int:
-        """Write a new file. Return how many texts its format cut short. Raises OSError."""
+        """Write a file, or a layer of one. Return how many texts were cut short. Raises OSError."""
+        nested = [index for index, one in enumerate(self.fields) if is_nested(one)]
+        if nested:
+            return self._with_text_in(nested).save(path, layer_name, context, progress)
         driver, options = vector_driver(path), QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding, options.layerName = driver, "UTF-8", layer_name
+        if path.exists():
+            options.actionOnExistingFile = _Action.CreateOrOverwriteLayer
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
         # GDAL builds the index as the file closes, which would hold up a cancel for seconds.
@@ -99,15 +108,38 @@ class FeatureTable:
             cut = self.write_to(writer, progress, text_bytes=most)
         finally:
             del writer
+        # QGIS adds the format's usual ending to any other, as in `routes.json.geojson`.
+        for written in () if path.exists() else path.parent.glob(f"{glob.escape(path.name)}.*"):
+            written.replace(path)
         if index_later:
-            progress.quiet().wait_for(lambda: _index(path))
+            progress.quiet().wait_for(lambda: _index(path, layer_name or path.stem))
         return cut
 
+    def _with_text_in(self, columns: list[int]) -> FeatureTable:
+        """Few formats hold lists, maps or bytes, so those are written as JSON."""
+        schema = QgsFields()
+        for index, one in enumerate(self.fields):
+            schema.append(field(one.name(), str) if index in columns else one)
+        rows = (
+            (geometry, [_as_json(v) if i in columns else v for i, v in enumerate(values)])
+            for geometry, values in self.rows
+        )
+        return replace(self, fields=schema, rows=rows)
 
-def _index(path: Path) -> None:
+
+def _as_json(value: Any) -> str | None:
+    value = plain(value)
+    if isinstance(value, QByteArray):
+        return bytes(value).hex()
+    if value is None or isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False, default=lambda part: plain(part) and str(part))
+
+
+def _index(path: Path, table: str) -> None:
     with gdal_errors():
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-        name = dataset.GetLayer(0).GetName().replace("'", "''")
+        name = table.replace("'", "''")
         dataset.ReleaseResultSet(dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{name}', 'geom')"))
         del dataset
 

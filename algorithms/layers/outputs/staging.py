@@ -1,65 +1,98 @@
-"""Files are written in a hidden folder beside their destination, and moved in when whole."""
+"""Files are written in a hidden folder beside their destination, and swapped in when whole."""
 
 from __future__ import annotations
 
 import os
+import secrets
 import shutil
-import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from osgeo import gdal
-
-from ...compat import GdalError, gdal_errors
+from ...compat import GdalError
 from ...core.errors import InputError
-from .destinations import Location
+from ...main_thread import close_idle_files
 
 # Left over from an earlier file, these would be read as part of the new one.
-_STALE_ENDINGS = ("-wal", "-shm", ".aux.xml", ".ovr", ".msk")
-_STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg")
+_STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk")
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg")
+# A map that is being drawn, or a virus scanner, lets go of a file within this time.
+_PATIENCE_SECONDS = 2.0
 
 
 class StagedFile:
-    """Write to `draft`, then `commit`; always `discard`."""
+    """Write to `draft`, then `swap_in`, and perhaps `swap_back`; always `discard`."""
 
-    def __init__(self, location: Location) -> None:
-        self._path, self._table = Path(os.path.realpath(location.path)), location.table
-        with writing(location.path):
-            self._folder = Path(tempfile.mkdtemp(prefix=".gss-unfinished-", dir=self._path.parent))
-        self.draft = self._folder / self._path.name
+    def __init__(self, path: Path) -> None:
+        self.path = Path(os.path.realpath(path))
+        # Not mkdtemp: on Windows its owner-only rights would move out with the files.
+        self._folder = self.path.with_name(f".gss-unfinished-{secrets.token_hex(6)}")
+        self.draft = self._folder / "new" / self.path.name
+        self._moves: list[tuple[Path, Path]] = []
+        self._holds_originals = False
+        with writing(path):
+            for folder in (self._folder, self._folder / "new", self._folder / "old"):
+                folder.mkdir()
 
-    def commit(self) -> None:
-        with writing(self._path):
-            if self._table and self._path.exists():
-                self._copy_table()
-            else:
-                self._move_files()
+    def _replaced(self) -> list[Path]:
+        """The files that are there now and must make way."""
+        path = self.path
+        names = [path.name, *(file.name for file in self.draft.parent.iterdir())]
+        names += [path.name + ending for ending in _STALE_ENDINGS]
+        if path.suffix.lower() == ".shp":
+            names += [path.with_suffix(part).name for part in _SHAPEFILE_PARTS]
+        return [file for file in map(path.with_name, dict.fromkeys(names)) if file.exists()]
+
+    def check_not_held(self, *, patiently: bool) -> None:
+        """Windows refuses to rename an open file, even to its own name."""
+        with writing(self.path):
+            for file in self._replaced():
+                _move(file, file, _PATIENCE_SECONDS * patiently)
+
+    def swap_in(self) -> None:
+        aside = [(file, self._folder / "old" / file.name) for file in self._replaced()]
+        new = [(file, self.path.with_name(file.name)) for file in self.draft.parent.iterdir()]
+        with writing(self.path):
+            for source, target in aside + new:
+                _move(source, target, _PATIENCE_SECONDS)
+                self._moves.append((source, target))
+
+    def swap_back(self) -> None:
+        try:
+            for source, target in reversed(self._moves):
+                _move(target, source, _PATIENCE_SECONDS)
+        except OSError as error:
+            self._holds_originals = True
+            raise InputError(
+                "'{path}' could neither be replaced nor put back: {reason}. The earlier file is "
+                "safe in '{folder}'.",
+                path=self.path,
+                reason=error.strerror,
+                folder=self._folder / "old",
+            ) from error
 
     def discard(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        if not self._holds_originals:
+            shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _copy_table(self) -> None:
-        with gdal_errors():
-            existing = gdal.OpenEx(
-                str(self._path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
-            )
-            if existing is not None:
-                gdal.VectorTranslate(existing, str(self.draft), accessMode="overwrite")
-            del existing
 
-    def _move_files(self) -> None:
-        path = self._path
-        stale = [path.with_name(path.name + ending) for ending in _STALE_ENDINGS]
-        if path.suffix.lower() == ".shp":
-            stale += [path.with_suffix(part) for part in _STALE_SHAPEFILE_PARTS]
-        # The main file goes first: if another program holds it, nothing has changed yet.
-        written = sorted(self._folder.iterdir(), key=lambda file: file != self.draft)
-        for file in written:
-            file.replace(path.with_name(file.name))
-        for file in stale:
-            if self._folder / file.name not in written:
-                file.unlink(missing_ok=True)
+def _move(source: Path, target: Path, patience: float) -> None:
+    give_up = time.monotonic() + patience
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            close_idle_files(even_in_a_loop=True)
+            if time.monotonic() >= give_up:
+                raise FileHeld(source) from error
+            time.sleep(0.05)
+
+
+class FileHeld(OSError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(None, path.name)
 
 
 @contextmanager
@@ -67,6 +100,13 @@ def writing(destination: object) -> Iterator[None]:
     """Turn a failure to write into advice."""
     try:
         yield
+    except FileHeld as error:
+        raise InputError(
+            "'{path}' cannot be replaced, because '{file}' is open in another program or is "
+            "protected. Close it there, or choose another name.",
+            path=destination,
+            file=error.strerror,
+        ) from error
     except (OSError, GdalError) as error:
         raise InputError(
             "'{path}' cannot be written: {reason}. Choose a folder that exists and has room, and "

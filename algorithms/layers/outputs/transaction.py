@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingDestinationParameter,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
@@ -17,10 +20,14 @@ from qgis.core import (
 )
 
 from ...compat import plain
+from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
+from .database_merge import DatabaseMerge, is_merged
 from .destinations import Location, check_output, location_of_output
 from .feature_writer import SHAPEFILE_TEXT_BYTES, FeatureTable
+from .formats import check_format, loses_crs
+from .layers_on_map import layers_showing, let_go
 from .staging import StagedFile, writing
 
 _HINTS = {
@@ -43,7 +50,9 @@ class Outputs:
         self._parameters = parameters
         self._context = context
         self._feedback = feedback
-        self._staged: list[StagedFile] = []
+        self._written: list[Location] = []
+        self._staged: dict[Path, StagedFile] = {}
+        self._merges: dict[Path, DatabaseMerge] = {}
         self._loaded_before = context.layersToLoadOnCompletion().keys()
         self.results: dict[str, Any] = {}
 
@@ -73,8 +82,25 @@ class Outputs:
             location = self._location(definition.name())
             if location is not None:
                 check_output(location, definition.type(), inputs, earlier)
-                StagedFile(location).discard()
+                self._rehearse(location, definition)
                 earlier.append(location)
+
+    def _rehearse(self, location: Location, definition: QgsProcessingDestinationParameter) -> None:
+        layers = layers_showing([location], self._context.project())
+        staged = StagedFile(location.path)
+        try:
+            if definition.type() == "sink":
+                check_format(staged.draft, definition.dataType(), location)
+            if is_merged(location):
+                DatabaseMerge(location.path).check(location.table)
+                return
+            try:
+                staged.check_not_held(patiently=False)
+            except InputError:
+                with let_go(layers):
+                    staged.check_not_held(patiently=True)
+        finally:
+            staged.discard()
 
     @contextmanager
     def file(self, name: str) -> Iterator[Path]:
@@ -82,9 +108,9 @@ class Outputs:
         definition = self._algorithm.parameterDefinition(name)
         location = self._location(name) or Location(Path(definition.generateTemporaryDestination()))
         self.results[name] = location.source
-        self._staged.append(StagedFile(location))
+        self._written.append(location)
         with writing(location.path):
-            yield self._staged[-1].draft
+            yield self._staged_for(location).draft
 
         value, hint = self._parameters.get(name), _HINTS.get(definition.type())
         if (
@@ -109,6 +135,14 @@ class Outputs:
             return
         with self.file(name) as path:
             cut = table.save(path, location.table, self._context.transformContext(), progress)
+        if loses_crs(location.path, table.crs):
+            self._feedback.pushWarning(
+                tr(
+                    "'{path}' cannot name a custom CRS, and will open as longitude and latitude. "
+                    "Write a GeoPackage, or set the layer's CRS whenever you open it.",
+                    path=location.path,
+                )
+            )
         if cut:
             self._feedback.pushWarning(
                 tr(
@@ -119,20 +153,49 @@ class Outputs:
                 )
             )
 
+    def _staged_for(self, location: Location) -> StagedFile:
+        """Tables of one file share its draft."""
+        path = Path(os.path.realpath(location.path))
+        if path not in self._staged:
+            self._staged[path] = staged = StagedFile(path)
+            if is_merged(location):
+                self._merges[path] = DatabaseMerge(path)
+            elif location.table and path.exists():
+                (shutil.copytree if path.is_dir() else shutil.copyfile)(path, staged.draft)
+        return self._staged[path]
+
+    def _commit(self) -> None:
+        """Whatever can still be undone comes first."""
+        swapped = [staged for path, staged in self._staged.items() if path not in self._merges]
+        replaced = [Location(staged.path) for staged in swapped]
+        layers = layers_showing(self._written + replaced, self._context.project())
+        with let_go(layers), ExitStack() as undo:
+            for path, merge in self._merges.items():
+                undo.callback(merge.close)
+                merge.begin(self._staged[path].draft)
+            for staged in swapped:
+                undo.callback(staged.swap_back)
+                staged.swap_in()
+            for merge in self._merges.values():
+                merge.commit()
+                merge.close()
+            undo.pop_all()
+
     def __enter__(self) -> Outputs:
         return self
 
     def __exit__(self, error_type: type | None, *details: object) -> None:
+        is_whole = False
         try:
             if error_type is None:
-                for staged in self._staged:
-                    staged.commit()
-            else:
+                self._commit()
+                is_whole = True
+        finally:
+            for staged in self._staged.values():
+                staged.discard()
+            if not is_whole:
                 # What a model's earlier steps made is whole, and stays to be loaded.
                 loading = self._context.layersToLoadOnCompletion()
                 self._context.setLayersToLoadOnCompletion(
                     {key: loading[key] for key in self._loaded_before}
                 )
-        finally:
-            for staged in self._staged:
-                staged.discard()

@@ -15,7 +15,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsFeature,
-    QgsFeatureSource,
     QgsFields,
     QgsProcessingFeedback,
     QgsWkbTypes,
@@ -31,19 +30,19 @@ from ..ground.reprojection import Reprojection
 from .network_checks import with_lengths_checked
 from .network_layer import NetworkLayer
 from .network_origin import FIELDS, Origin
-from .sources import as_cost, as_text, features_with_geometry
+from .sources import Snapshot, as_cost, as_text, features_with_geometry
 
 # In steps: ends this close are one node, whatever a file format has rounded.
 _SAME_PLACE = 1e-3
 
 
 def read_network(
-    source: QgsFeatureSource,
+    source: Snapshot,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
     progress: Progress,
 ) -> NetworkLayer:
-    name, fields = source.sourceName(), source.fields()
+    name, fields = source.name, source.fields
     cost_index, length_index = fields.lookupField("cost"), fields.lookupField("length_km")
     if cost_index < 0:
         raise InputError(
@@ -73,7 +72,7 @@ def read_network(
         raise InputError("'{layer}' has no routes. Check its selection and filter.", layer=name)
     nodes, ends = _join_ends(points)
     origins = _origins(fields, attributes)
-    crs = source.sourceCrs()
+    crs = source.crs
     if not crs.isValid() and origins:
         crs = origins[0].frame.crs
     origin = _if_it_fits(origins[0], nodes, crs, context) if origins else None

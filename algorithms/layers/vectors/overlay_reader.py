@@ -11,7 +11,6 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
-    QgsFeatureSource,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingFeedback,
@@ -27,7 +26,7 @@ from ...translation import tr
 from ..ground.grid_frame import Frame
 from ..ground.outlines import NoPlace, OutlineBridge, outlines_of, single_parts
 from ..ground.reprojection import Reprojection
-from .sources import as_cost, as_text, features_with_geometry, field_index
+from .sources import Snapshot, as_cost, as_text, features_with_geometry, field_index
 
 _Kind = QgsWkbTypes.GeometryType
 # In cells: a strip this narrow may miss the centres, and parcels this near are one strip.
@@ -66,7 +65,7 @@ class _Part(NamedTuple):
 
 
 def read_shapes(
-    source: QgsFeatureSource,
+    source: Snapshot,
     frame: Frame,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
@@ -76,9 +75,9 @@ def read_shapes(
     charge_field: str = "",
 ) -> Shapes:
     """Where `charge_field` is empty for a feature, it gets `charge`."""
-    name = source.sourceName()
+    name = source.name
     charge_index = field_index(source, charge_field) if charge_field else None
-    bridge = OutlineBridge(Reprojection(source.sourceCrs(), frame.crs, context), frame)
+    bridge = OutlineBridge(Reprojection(source.crs, frame.crs, context), frame)
     parts: list[_Part] = []
     for feature in features_with_geometry(source, feedback, progress):
         own = charge if charge_index is None else _charge(feature, charge_index, charge, name)

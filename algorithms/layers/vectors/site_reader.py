@@ -9,7 +9,6 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsFeatureSource,
     QgsFields,
     QgsProcessingFeedback,
     QgsWkbTypes,
@@ -20,7 +19,7 @@ from ...core.errors import InputError, abridge
 from ...core.progress import Progress
 from ...translation import tr
 from ..ground.reprojection import Reprojection
-from .sources import as_text, features_with_geometry, field_index
+from .sources import Snapshot, as_text, features_with_geometry, field_index
 
 # Far above the limit on distinct site cells: it only spares reading a wrong layer to its end.
 _MOST_POINTS = 200_000
@@ -48,7 +47,7 @@ class Sites:
 
 
 def read_sites(
-    source: QgsFeatureSource,
+    source: Snapshot,
     crs: QgsCoordinateReferenceSystem,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
@@ -58,8 +57,8 @@ def read_sites(
     role_field: str = "",
 ) -> Sites:
     """A site's label is its `id_field`, or where that is empty its feature id."""
-    name = source.sourceName()
-    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+    name = source.name
+    if source.wkb_type == QgsWkbTypes.Type.NoGeometry:
         raise InputError(
             "'{layer}' is a table without points. For a CSV file, use Layer > Add Layer > Add "
             "Delimited Text Layer, and set its separator, its encoding and its x and y fields.",
@@ -98,17 +97,17 @@ def read_sites(
             )
         )
     source_points = np.array(places, np.float64).reshape(-1, 2)
-    reprojection = Reprojection(source.sourceCrs(), crs, context)
+    reprojection = Reprojection(source.crs, crs, context)
     points = reprojection.sure_points(source_points)
     return Sites(
-        name, source.fields(), labels, roles, attributes, points, source_points, reprojection
+        name, source.fields, labels, roles, attributes, points, source_points, reprojection
     )
 
 
-def label_field(source: QgsFeatureSource) -> str:
+def label_field(source: Snapshot) -> str:
     """A field that seems to name the sites, for messages when none was chosen."""
     names = ("site", "sites", "name", "label")
-    return next((name for name in names if source.fields().lookupField(name) >= 0), "")
+    return next((name for name in names if source.fields.lookupField(name) >= 0), "")
 
 
 def _role(text: str) -> str:

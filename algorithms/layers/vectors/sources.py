@@ -6,12 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
-    QgsFeatureSource,
-    QgsFields,
-    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -25,36 +22,51 @@ from ...translation import tr
 
 
 class Snapshot:
-    """Stands in for a layer as a feature source, on a thread that may not touch the layer."""
+    """A layer's features as they are now. It outlives the layer, and serves any one thread."""
 
-    def __init__(self, layer: QgsVectorLayer) -> None:
-        self._features = QgsVectorLayerFeatureSource(layer)
-        self._name, self._crs, self._fields = layer.name(), layer.crs(), layer.fields()
+    def __init__(
+        self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition | None = None
+    ) -> None:
+        self._features: QgsVectorLayerFeatureSource | None = QgsVectorLayerFeatureSource(layer)
+        self.name: str = layer.name()
+        self.crs, self.fields, self.wkb_type = layer.crs(), layer.fields(), layer.wkbType()
+        self._request = QgsFeatureRequest()
+        if choice is not None:
+            self._choose(layer, choice)
 
-    def sourceName(self) -> str:
-        return str(self._name)
+    def _choose(self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition) -> None:
+        ids = layer.selectedFeatureIds() if choice.selectedFeaturesOnly else None
+        # From QGIS 3.32.
+        if expression := getattr(choice, "filterExpression", ""):
+            context = layer.createExpressionContext()
+            request = (
+                QgsFeatureRequest().setFilterExpression(expression).setExpressionContext(context)
+            )
+            matches = {feature.id() for feature in layer.getFeatures(request)}
+            ids = list(matches if ids is None else matches.intersection(ids))
+        if ids is not None:
+            self._request.setFilterFids(ids)
+        self._request.setLimit(choice.featureLimit)
 
-    def sourceCrs(self) -> QgsCoordinateReferenceSystem:
-        return self._crs
+    def features(self) -> Iterator[QgsFeature]:
+        if self._features is not None:
+            iterator = self._features.getFeatures(self._request)
+            try:
+                yield from iterator
+            finally:
+                iterator.close()
 
-    def fields(self) -> QgsFields:
-        return self._fields
-
-    def getFeatures(self) -> Iterator[QgsFeature]:
-        return self._features.getFeatures(QgsFeatureRequest())
+    def close(self) -> None:
+        """Let go of the layer's file."""
+        self._features = None
 
 
 def features_with_geometry(
-    source: QgsFeatureSource, feedback: QgsProcessingFeedback, progress: Progress
+    source: Snapshot, feedback: QgsProcessingFeedback, progress: Progress
 ) -> Iterator[QgsFeature]:
     """The features that have a geometry, valid or not, and a warning about the rest."""
-    if isinstance(source, QgsProcessingFeatureSource):
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        features = source.getFeatures(QgsFeatureRequest(), unchecked)
-    else:
-        features = source.getFeatures()
     skipped = 0
-    for feature in features:
+    for feature in source.features():
         progress.advance(0)
         if feature.geometry().isEmpty():
             skipped += 1
@@ -65,7 +77,7 @@ def features_with_geometry(
             tr(
                 "Features of '{layer}' skipped for having no geometry: {count:,}.",
                 count=skipped,
-                layer=source.sourceName(),
+                layer=source.name,
             )
         )
 
@@ -84,14 +96,14 @@ def unread_rows(layer: QgsVectorLayer) -> int:
     return max(int(table.featureCount() - layer.featureCount()), 0)
 
 
-def field_index(source: QgsFeatureSource, name: str) -> int:
-    index = source.fields().lookupField(name)
+def field_index(source: Snapshot, name: str) -> int:
+    index = source.fields.lookupField(name)
     if index < 0:
         raise InputError(
             "'{layer}' has no field '{field}'. Its fields are: {fields}.",
-            layer=source.sourceName(),
+            layer=source.name,
             field=name,
-            fields=", ".join(source.fields().names()),
+            fields=", ".join(source.fields.names()),
         )
     return int(index)
 

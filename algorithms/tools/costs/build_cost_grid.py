@@ -30,8 +30,9 @@ from ...layers.rasters.cost_values import parse_class_costs
 from ...layers.vectors.overlay_reader import Shapes, read_shapes
 from ...translation import tr
 from ..framework.grid_output import declare_grid_output, write_grid_output
+from ..framework.inputs import Parameters, is_set
 from ..framework.parameters import LINES, POLYGONS, declare_raster, optional_sink, real, whole
-from ..framework.tool import Job, Parameters, Tool, is_set
+from ..framework.tool import Job, Tool
 
 
 class BuildCostGrid(Tool):
@@ -127,7 +128,7 @@ class BuildCostGrid(Tool):
         )
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._raster = self.gather_raster(parameters, "INPUT", context)
+        self._raster = self.inputs.raster("INPUT")
         if is_cost_grid(self._raster):
             raise InputError(
                 "'{layer}' is already a cost grid. Give it to a spanner, or start again from the "
@@ -135,12 +136,12 @@ class BuildCostGrid(Tool):
                 layer=self._raster.name,
             )
         sources = {
-            name: self.gather_optional_source(parameters, name, context)
+            name: self.inputs.optional_source(name)
             for name in ("BARRIERS", "CROSSINGS", "CORRIDORS")
         }
         self._overlays = {name: source for name, source in sources.items() if source is not None}
         self._crs_of_layers = [(self._raster.name, self._raster.frame.crs)] + [
-            (source.sourceName(), source.sourceCrs()) for source in self._overlays.values()
+            (source.name, source.crs) for source in self._overlays.values()
         ]
         self._extent = None
         if is_set(parameters, "EXTENT"):

@@ -14,7 +14,8 @@ from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
 from ...layers.vectors.site_reader import read_sites
 from ...translation import tr
-from .tool import Job, Parameters, Tool
+from .inputs import Parameters
+from .tool import Job, Tool
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,8 @@ class Study:
 
 class SiteTool(Tool):
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._raster = self.gather_raster(parameters, "INPUT", context)
-        self._sites = self.gather_optional_source(parameters, "SITES", context)
+        self._raster = self.inputs.raster("INPUT")
+        self._sites = self.inputs.optional_source("SITES")
 
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         """The memory needed beyond one search. Also the place to refuse a job early."""
@@ -49,7 +50,7 @@ class SiteTool(Tool):
         parameters, context, feedback = job.parameters, job.context, job.feedback
         layers = [(self._raster.name, self._raster.frame.crs)]
         if self._sites is not None:
-            layers.append((self._sites.sourceName(), self._sites.sourceCrs()))
+            layers.append((self._sites.name, self._sites.crs))
         crs = common_crs(layers, feedback)
         source = CostSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
 

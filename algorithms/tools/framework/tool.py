@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
@@ -23,19 +19,10 @@ from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
 from ...failures import explain
-from ...layers.outputs.destinations import Location, location_of_layer
 from ...layers.outputs.transaction import Outputs
-from ...layers.rasters.raster_reader import Raster, open_raster
-from ...layers.vectors.sources import unread_rows
 from ...translation import tr
+from .inputs import Inputs, Parameters, borrowed_layers
 from .toolbox_entry import ToolboxEntry
-
-Parameters = dict[str, Any]
-
-
-def is_set(parameters: Parameters, name: str) -> bool:
-    value = plain(parameters.get(name))
-    return value is not None and not (isinstance(value, str) and not value)
 
 
 @dataclass(frozen=True)
@@ -62,7 +49,7 @@ class Tool(ToolboxEntry):
         raise NotImplementedError
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        """Take what is needed from layers, which only the main thread may touch."""
+        """Take what is needed through `self.inputs`: only the main thread may touch layers."""
 
     def compute(self, job: Job) -> dict[str, Any]:
         """Do the work, write through `job.outputs`, and return the other results."""
@@ -87,8 +74,10 @@ class Tool(ToolboxEntry):
     def checkParameterValues(
         self, parameters: Parameters, context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        fault = self._number_fault(parameters)
-        return (False, fault) if fault else super().checkParameterValues(parameters, context)
+        if fault := self._number_fault(parameters):
+            return False, fault
+        with borrowed_layers(context):
+            return super().checkParameterValues(parameters, context)
 
     def _number_fault(self, parameters: Parameters) -> str:
         """QGIS's own message names neither the value nor the range, and lets NaN through."""
@@ -122,11 +111,11 @@ class Tool(ToolboxEntry):
     ) -> bool:
         # Raised here, an error would reach scripts only as "There were errors".
         self._failure = self._number_fault(parameters)
-        self._inputs: list[Location] = []
-        self._warnings: list[str] = []
+        self.inputs = Inputs(self, parameters, context)
         try:
             if not self._failure:
-                self.gather(parameters, context)
+                with borrowed_layers(context):
+                    self.gather(parameters, context)
         except Exception as error:
             self._failure = explain(error)
         return True
@@ -135,13 +124,15 @@ class Tool(ToolboxEntry):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         failure = self._failure
-        if not failure:
-            try:
+        try:
+            if not failure:
                 return self._process(parameters, context, feedback)
-            except Cancelled:
-                return {}
-            except Exception as error:
-                failure = explain(error)
+        except Cancelled:
+            return {}
+        except Exception as error:
+            failure = explain(error)
+        finally:
+            self.inputs.close()
         raise QgsProcessingException(failure)
 
     def _process(
@@ -154,66 +145,12 @@ class Tool(ToolboxEntry):
         progress = Progress(
             report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
         )
-        for warning in self._warnings:
+        for warning in self.inputs.warnings:
             feedback.pushWarning(warning)
         with Outputs(self, parameters, context, feedback) as outputs:
-            outputs.check(self._inputs)
+            outputs.check(self.inputs.locations)
             results = self.compute(Job(parameters, context, feedback, progress, outputs))
             progress.quiet().advance(0)
+            self.inputs.close()
         feedback.setProgress(100)
         return {**outputs.results, **results}
-
-    def gather_raster(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> Raster:
-        layer = self.parameterAsRasterLayer(parameters, name, context)
-        if layer is None or not layer.isValid():
-            raise QgsProcessingException(self.invalidRasterError(parameters, name))
-        self.protect_layer(layer)
-        raster = open_raster(layer)
-        self._inputs += map(Location, raster.files)
-        return raster
-
-    def gather_source(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> QgsProcessingFeatureSource:
-        value = parameters.get(name)
-        source = self.parameterAsSource(parameters, name, context)
-        if source is None:
-            raise QgsProcessingException(self.invalidSourceError(parameters, name))
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            value = value.source
-        layer = self.parameterAsVectorLayer({name: value}, name, context)
-        if layer is not None:
-            self.protect_layer(layer)
-            if count := unread_rows(layer):
-                self._warnings.append(
-                    tr(
-                        "Rows of '{layer}' skipped for unreadable coordinates: {count:,}. Check "
-                        "their numbers and the layer's decimal separator.",
-                        count=count,
-                        layer=layer.name(),
-                    )
-                )
-        return source
-
-    def gather_optional_source(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> QgsProcessingFeatureSource | None:
-        return self.gather_source(parameters, name, context) if is_set(parameters, name) else None
-
-    def gather_file(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> Path:
-        path = Path(self.parameterAsFile(parameters, name, context))
-        self._inputs.append(Location(path))
-        return path
-
-    def gather_optional_file(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> Path | None:
-        return self.gather_file(parameters, name, context) if is_set(parameters, name) else None
-
-    def protect_layer(self, layer: QgsMapLayer) -> None:
-        """Refuse any output that would overwrite this layer."""
-        location = location_of_layer(layer)
-        if location is not None:
-            self._inputs.append(location)

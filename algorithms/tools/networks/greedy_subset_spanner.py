@@ -14,10 +14,11 @@ from ...core.spanners.greedy_subset import routes_most_pairs
 from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
+from ..framework.inputs import is_set
 from ..framework.parameters import declare_k, declare_seed, whole
 from ..framework.site_tool import Study
 from ..framework.spanner_tool import SpannerTool
-from ..framework.tool import Job, is_set
+from ..framework.tool import Job
 
 
 class GreedySubsetSpanner(SpannerTool):

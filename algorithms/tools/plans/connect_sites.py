@@ -24,8 +24,9 @@ from ...layers.vectors.network_checks import nodes_of
 from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import LINES, POINTS, declare_id_field, declare_network, real
-from ..framework.tool import Job, Parameters, Tool
+from ..framework.tool import Job, Tool
 
 
 class ConnectSites(Tool):
@@ -69,8 +70,8 @@ class ConnectSites(Tool):
         self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven to be the cheapest")))
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._network = self.gather_source(parameters, "INPUT", context)
-        self._sites = self.gather_source(parameters, "SITES", context)
+        self._network = self.inputs.source("INPUT")
+        self._sites = self.inputs.source("SITES")
 
     def compute(self, job: Job) -> dict[str, Any]:
         parameters, context, feedback = job.parameters, job.context, job.feedback
@@ -79,7 +80,7 @@ class ConnectSites(Tool):
             context.transformContext(),
         )
         routes = read_network(self._network, transforms, feedback, reading)
-        layers = [(routes.name, routes.crs), (self._sites.sourceName(), self._sites.sourceCrs())]
+        layers = [(routes.name, routes.crs), (self._sites.name, self._sites.crs)]
         crs = common_crs(layers, feedback)
         id_field = self.parameterAsString(parameters, "ID_FIELD", context)
         sites = read_sites(

@@ -47,9 +47,10 @@ from ...layers.vectors.network_layer import NO_NODE
 from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import LINES, TABLE, declare_costs, declare_seed, declare_sites, whole
 from ..framework.site_tool import SiteTool, Study
-from ..framework.tool import Job, Parameters
+from ..framework.tool import Job
 
 _MOST_SUBSETS = 100_000
 
@@ -143,10 +144,7 @@ class CompareSpanners(SiteTool):
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         super().gather(parameters, context)
-        layers = self.parameterAsLayerList(parameters, "NETWORKS", context)
-        for layer in layers:
-            self.protect_layer(layer)
-        self._networks = [Snapshot(layer) for layer in layers]
+        self._networks = self.inputs.sources("NETWORKS")
         self._choices = [
             Choice(n) for n in sorted(set(self.parameterAsEnums(parameters, "METHODS", context)))
         ]

@@ -13,8 +13,9 @@ from ...layers.rasters.cost_surface import CostSource
 from ...simccs.cost_writer import write_cost_network
 from ...simccs.header import Header
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import declare_costs
-from ..framework.tool import Job, Parameters, Tool
+from ..framework.tool import Job, Tool
 
 
 class ExportSimccsGrid(Tool):
@@ -39,7 +40,7 @@ class ExportSimccsGrid(Tool):
         )
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._raster = self.gather_raster(parameters, "INPUT", context)
+        self._raster = self.inputs.raster("INPUT")
 
     def compute(self, job: Job) -> dict[str, Any]:
         band = self.parameterAsInt(job.parameters, "BAND", job.context)

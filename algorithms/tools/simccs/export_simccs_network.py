@@ -35,9 +35,10 @@ from ...simccs.candidate_network import (
 from ...simccs.cost_reader import CostNetwork
 from ...simccs.header import SAME_PLACE, Header
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import POINTS, declare_network
 from ..framework.simccs_files import declare_cost_files, frame_of, lon_lat, read_costs
-from ..framework.tool import Job, Parameters, Tool
+from ..framework.tool import Job, Tool
 
 
 class ExportSimccsNetwork(Tool):
@@ -72,10 +73,10 @@ class ExportSimccsNetwork(Tool):
         self.addOutput(QgsProcessingOutputNumber("ROUTE_COUNT", tr("Number of routes written")))
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._network = self.gather_source(parameters, "INPUT", context)
-        self._sites = self.gather_optional_source(parameters, "SITES", context)
-        self._construction = self.gather_file(parameters, "CONSTRUCTION", context)
-        self._right_of_way = self.gather_optional_file(parameters, "RIGHT_OF_WAY", context)
+        self._network = self.inputs.source("INPUT")
+        self._sites = self.inputs.optional_source("SITES")
+        self._construction = self.inputs.file("CONSTRUCTION")
+        self._right_of_way = self.inputs.optional_file("RIGHT_OF_WAY")
 
     def compute(self, job: Job) -> dict[str, Any]:
         progress, context = job.progress, job.context.transformContext()
@@ -96,7 +97,7 @@ class ExportSimccsNetwork(Tool):
             )
             _check_steps(layer, routes, rights, self._right_of_way)
         if self._sites is not None:
-            crs = _degrees_of(self._sites.sourceCrs())
+            crs = _degrees_of(self._sites.crs)
             sites = read_sites(
                 self._sites,
                 crs,

@@ -13,8 +13,9 @@ from ...core.graphs.grid import strips
 from ...simccs.cost_reader import CostNetwork
 from ...translation import tr
 from ..framework.grid_output import declare_grid_output, write_grid_output
+from ..framework.inputs import Parameters
 from ..framework.simccs_files import declare_cost_files, frame_of, read_costs
-from ..framework.tool import Job, Parameters, Tool
+from ..framework.tool import Job, Tool
 
 
 class ImportSimccsGrid(Tool):
@@ -32,8 +33,8 @@ class ImportSimccsGrid(Tool):
         declare_grid_output(self)
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._construction = self.gather_file(parameters, "INPUT", context)
-        self._right_of_way = self.gather_optional_file(parameters, "RIGHT_OF_WAY", context)
+        self._construction = self.inputs.file("INPUT")
+        self._right_of_way = self.inputs.optional_file("RIGHT_OF_WAY")
 
     def compute(self, job: Job) -> dict[str, Any]:
         progress, half = job.progress, 0.45 if self._right_of_way else 0.9

@@ -19,9 +19,10 @@ from ...core.errors import abridge
 from ...layers.outputs.feature_writer import FeatureTable, point
 from ...simccs.site_tables import CAPTURE, FIGURES, STORAGE, Site, read_site_table
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import POINTS
 from ..framework.simccs_files import lon_lat, text_file
-from ..framework.tool import Job, Parameters, Tool
+from ..framework.tool import Job, Tool
 
 
 class ImportSimccsSites(Tool):
@@ -58,7 +59,7 @@ class ImportSimccsSites(Tool):
         self._tables = [
             (path, role)
             for name, role in (("SOURCES", CAPTURE), ("SINKS", STORAGE))
-            if (path := self.gather_optional_file(parameters, name, context))
+            if (path := self.inputs.optional_file(name))
         ]
         if not self._tables:
             raise InputError("No table was given. Choose the sources, the sinks or both.")

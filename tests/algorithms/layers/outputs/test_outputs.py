@@ -1,12 +1,31 @@
 """A run writes everything or nothing."""
 
+import json
+
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsFeatureSource, QgsProcessingOutputLayerDefinition, QgsVectorLayer
+from qgis.core import (
+    QgsFeatureSource,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 
 from gss.algorithms.layers.outputs import feature_writer as table_module
-from support.tools import Feedback, records, refusal, run, site_layer, write_raster
+from support.tools import (
+    CRS,
+    Feedback,
+    bands,
+    centre,
+    records,
+    refusal,
+    run,
+    site_layer,
+    write_raster,
+)
 
 pytestmark = pytest.mark.usefixtures("provider")
 
@@ -146,3 +165,68 @@ def test_two_outputs_at_one_path(inputs, tmp_path):
     assert "Two outputs" in refusal(
         TOOL, **inputs, OUTPUT=tmp_path / "a.gpkg", NODES=tmp_path / "a.gpkg"
     )
+
+
+@pytest.mark.parametrize("tool", [TOOL, "comparespanners"])
+def test_every_format_is_refused_at_once_or_opens_after_each_of_two_runs(inputs, tmp_path, tool):
+    written = set()
+    for ending in {"json", "gdb", *QgsVectorFileWriter.supportedFormatExtensions()}:
+        path, feedback = tmp_path / "out" / f"as {ending}.{ending}", Feedback()
+        try:
+            for _ in range(2):
+                result = run(tool, feedback, **inputs, OUTPUT=path, METHODS=[1])
+                assert result["OUTPUT"] == str(path)
+                assert len(records(path)) >= 2, ending
+            written.add(ending)
+        except QgsProcessingException as error:
+            assert "format" in str(error), ending
+            assert not feedback.stages, ending
+    assert {"gpkg", "json", "geojson", "gdb", "csv", "xlsx"} <= written
+    assert "gpx" not in written
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "csv"])
+def test_lists_and_maps_among_the_sites_fields_are_kept(inputs, tmp_path, ending):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"tags": {"owner": "Å"}, "years": [1, row], "names": ["a", "b"]},
+            "geometry": {"type": "Point", "coordinates": centre(row, 2)},
+        }
+        for row in (2, 20)
+    ]
+    crs = {"type": "name", "properties": {"name": CRS}}
+    sites = tmp_path / "s.geojson"
+    sites.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    result = run(TOOL, INPUT=inputs["INPUT"], SITES=sites, PLACED_SITES=tmp_path / f"p.{ending}")
+    row = records(result["PLACED_SITES"])[1]
+    kept = [json.loads(v) if isinstance(v, str) else v for v in (row["tags"], row["years"])]
+    assert kept == [{"owner": "Å"}, [1, 20]]
+
+
+def test_a_table_may_join_the_geopackage_of_the_cost_raster(inputs, tmp_path):
+    path = tmp_path / "all.gpkg"
+    gdal.Translate(str(path), inputs["INPUT"], format="GPKG").FlushCache()
+    before, inputs["INPUT"] = bands(path), path
+    result = run(TOOL, **inputs, OUTPUT=f"ogr:dbname='{path}' table=\"routes\" (geom)")
+    assert len(records(result["OUTPUT"])) == result["ROUTE_COUNT"]
+    assert "is also an input" in refusal(TOOL, **inputs, OUTPUT=path)
+    assert "is a raster" in refusal(TOOL, **inputs, OUTPUT=f"ogr:dbname='{path}' table=\"ALL\"")
+    assert np.array_equal(bands(path), before)
+
+
+def test_geojson_warns_that_it_cannot_name_a_custom_crs(tmp_path):
+    crs = "+proj=laea +lat_0=45 +lon_0=10 +datum=WGS84"
+    raster, feedback = write_raster(tmp_path / "r.tif", np.ones((3, 3)), crs=crs), Feedback()
+    run("greedyspanner", feedback, INPUT=raster, OUTPUT=tmp_path / "a.geojson")
+    assert "cannot name a custom CRS" in feedback.warnings[0]
+
+
+def test_a_network_that_cannot_be_opened_is_not_passed_over(inputs, tmp_path, provider):
+    """A model runs its steps without QGIS's own check of their parameters."""
+    parameters = {**inputs, "NETWORKS": [str(tmp_path / "gone.gpkg")], "OUTPUT": "memory:"}
+    feedback = Feedback()
+    assert not provider.algorithm("comparespanners").run(
+        parameters, QgsProcessingContext(), feedback
+    )[1]
+    assert "gone.gpkg" in feedback.errors[0]

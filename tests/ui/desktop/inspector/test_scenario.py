@@ -2,6 +2,7 @@ from qgis.core import QgsCoordinateTransformContext
 
 from gss.algorithms.core import Progress
 from gss.algorithms.layers.vectors.network_reader import read_network
+from gss.algorithms.layers.vectors.sources import Snapshot
 from gss.ui.desktop.inspector import scenario as scenario_module
 from gss.ui.desktop.inspector.scenario import Scenario
 from support.tools import SAMPLE_INPUTS, Feedback, run
@@ -9,7 +10,7 @@ from support.tools import SAMPLE_INPUTS, Feedback, run
 
 def sample_scenario(*labels):
     layer = run("greedysubsetspanner", **SAMPLE_INPUTS)["OUTPUT"]
-    network = read_network(layer, QgsCoordinateTransformContext(), Feedback(), Progress())
+    network = read_network(Snapshot(layer), QgsCoordinateTransformContext(), Feedback(), Progress())
     return Scenario(
         network, picked=[n for n, label in network.site_labels.items() if label in labels]
     )

@@ -1,0 +1,148 @@
+"""A run's inputs: taken on the main thread, safe from what befalls their layers, then closed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...compat import plain
+from ...core.errors import InputError
+from ...layers.outputs.destinations import Location, location_of_layer
+from ...layers.rasters.raster_reader import Raster, open_raster
+from ...layers.vectors.sources import Snapshot, unread_rows
+from ...main_thread import close_idle_files
+from ...translation import tr
+
+Parameters = dict[str, Any]
+
+
+def is_set(parameters: Parameters, name: str) -> bool:
+    value = plain(parameters.get(name))
+    return value is not None and not (isinstance(value, (str, list)) and not value)
+
+
+@contextmanager
+def borrowed_layers(context: QgsProcessingContext) -> Iterator[None]:
+    """Close the files that QGIS opens inside. It would hold them until its dialog is closed."""
+    store = context.temporaryLayerStore()
+    before = set(store.mapLayers())
+    try:
+        yield
+    finally:
+        for layer_id in set(store.mapLayers()) - before:
+            store.removeMapLayer(layer_id)
+
+
+class Inputs:
+    """`locations` are what no output may overwrite."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._open: list[Raster | Snapshot] = []
+        self.locations: list[Location] = []
+        self.warnings: list[str] = []
+
+    def raster(self, name: str) -> Raster:
+        layer = self._algorithm.parameterAsRasterLayer(self._parameters, name, self._context)
+        if layer is None or not layer.isValid():
+            raise QgsProcessingException(self._algorithm.invalidRasterError(self._parameters, name))
+        return self._take_raster(layer)
+
+    def _take_raster(self, layer: QgsRasterLayer) -> Raster:
+        raster, own = open_raster(layer), self._protect(layer)
+        self._open.append(raster)
+        self.locations += (Location(file) for file in raster.files if not own or file != own.path)
+        return raster
+
+    def source(self, name: str) -> Snapshot:
+        value = self._parameters.get(name)
+        choice = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
+        given = {name: value if choice is None else choice.source}
+        layer = self._algorithm.parameterAsVectorLayer(given, name, self._context)
+        if layer is not None:
+            return self._take_features(layer, choice)
+        source = self._algorithm.parameterAsSource(self._parameters, name, self._context)
+        if source is None:
+            raise QgsProcessingException(self._algorithm.invalidSourceError(self._parameters, name))
+        return self._take_features(source.materialize(QgsFeatureRequest()))
+
+    def optional_source(self, name: str) -> Snapshot | None:
+        return self.source(name) if is_set(self._parameters, name) else None
+
+    def sources(self, name: str) -> list[Snapshot]:
+        return list(map(self._take_features, self._layers(name, QgsVectorLayer)))
+
+    def _layers(self, name: str, kind: type) -> list[Any]:
+        layers = self._algorithm.parameterAsLayerList(self._parameters, name, self._context)
+        given = self._parameters.get(name)
+        names = [
+            value
+            for value in (given if isinstance(given, list) else [given])
+            if isinstance(value, str) and value
+        ]
+        usable = [layer for layer in layers if layer.isValid() and isinstance(layer, kind)]
+        # QGIS leaves out, without a word, a layer that it cannot open.
+        if len(usable) < max(len(layers), len(names)):
+            raise InputError(
+                "Not every layer of {name} can be opened as the kind that it takes: {layers}. "
+                "Check their paths.",
+                name=name,
+                layers=given,
+            )
+        return list(layers)
+
+    def _take_features(
+        self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition | None = None
+    ) -> Snapshot:
+        self._protect(layer)
+        if count := unread_rows(layer):
+            self.warnings.append(
+                tr(
+                    "Rows of '{layer}' skipped for unreadable coordinates: {count:,}. Check their "
+                    "numbers and the layer's decimal separator.",
+                    count=count,
+                    layer=layer.name(),
+                )
+            )
+        snapshot = Snapshot(layer, choice)
+        self._open.append(snapshot)
+        return snapshot
+
+    def file(self, name: str) -> Path:
+        path = Path(self._algorithm.parameterAsFile(self._parameters, name, self._context))
+        self.locations.append(Location(path))
+        return path
+
+    def optional_file(self, name: str) -> Path | None:
+        return self.file(name) if is_set(self._parameters, name) else None
+
+    def _protect(self, layer: QgsMapLayer) -> Location | None:
+        location = location_of_layer(layer)
+        self.locations += [] if location is None else [location]
+        return location
+
+    def close(self) -> None:
+        """Also forgets the algorithm, whose end would otherwise wait for the garbage collector."""
+        for opened in self._open:
+            opened.close()
+        close_idle_files(even_in_a_loop=False)
+        self._algorithm = self._context = None
+        self._open, self._parameters = [], {}
