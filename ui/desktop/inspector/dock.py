@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing, suppress
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer
 from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
-from ....algorithms.core import InputError
+from ....algorithms.core import InputError, Progress
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.outputs.network_tables import chosen_routes_table
-from ....algorithms.layers.rasters.cost_surface import CostSurface
 from ....algorithms.layers.vectors.network_layer import NetworkLayer
 from ....algorithms.layers.vectors.network_reader import read_network
 from ....algorithms.layers.vectors.sources import Snapshot
@@ -32,22 +32,16 @@ from ...styles.presenting import COSTS_PROPERTY
 from ...styles.stacking import restack
 from ...styles.vector_styles import style_tree
 from .background import Background
-from .cheapest import Cheapest, cheapest_job
+from .box_watch import BoxWatch
+from .cheapest import Cheapest, Costs, cheapest_job
 from .highlights import Highlights
 from .links import Links
 from .panel import Panel, say
 from .picker import Picker
 from .scenario import Scenario
 
-_EDITS = (
-    "dataChanged",
-    "layerModified",
-    "afterRollBack",
-    "afterCommitChanges",
-    "crsChanged",
-    "subsetStringChanged",
-)
 _SETTLE_MILLISECONDS = 150
+_POLL_MILLISECONDS = 1000
 
 
 class RouteInspector(QgsDockWidget):
@@ -63,7 +57,7 @@ class RouteInspector(QgsDockWidget):
 
         self.scenario: Scenario | None = None
         self._canvas, self._picker, self._highlights = canvas, Picker(canvas), Highlights(canvas)
-        self._surface: CostSurface | None = None
+        self._costs: Costs | None = None
         # Qt announces a closing before the widget counts as hidden.
         self._is_open = False
         self._before_edit: Scenario | None = None
@@ -73,12 +67,16 @@ class RouteInspector(QgsDockWidget):
         )
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self._read)
-        self._links, self._network_links, self._costs_links = Links(), Links(), Links()
+        self._poll = QTimer(self, interval=_POLL_MILLISECONDS)
+        self._poll.timeout.connect(self._look)
+        self._links = Links()
+        self._watches = [
+            BoxWatch(self.panel.network, self._network_changed),
+            BoxWatch(self.panel.costs, self._costs_changed),
+        ]
 
         panel, project = self.panel, QgsProject.instance()
         for sender, signal, slot in (
-            (panel.network, "layerChanged", self._choose_network),
-            (panel.costs, "layerChanged", self._choose_costs),
             (panel.pick, "clicked", lambda on: self._set_mode(pick=on)),
             (panel.switch, "clicked", lambda on: self._set_mode(switch=on)),
             (panel.clear, "clicked", self._clear),
@@ -90,10 +88,10 @@ class RouteInspector(QgsDockWidget):
             (canvas, "selectionChanged", self._follow_selection),
             (canvas, "destinationCrsChanged", self._refresh),
             (project, "layersAdded", self._list_networks),
+            (project, "layersRemoved", self._list_networks),
         ):
             self._links.add(sender, signal, slot)
         self._list_networks()
-        self._choose_network()
 
     @property
     def busy(self) -> bool:
@@ -101,8 +99,10 @@ class RouteInspector(QgsDockWidget):
 
     def shut_down(self) -> None:
         """Leave nothing on the canvas, in the task manager or connected to a signal."""
-        for links in (self._links, self._network_links, self._costs_links):
-            links.cut()
+        self._links.cut()
+        for watch in self._watches:
+            watch.stop()
+        self._poll.stop()
         self._settle.stop()
         self._reader.cancel(wait=True)
         self._searcher.cancel(wait=True)
@@ -110,13 +110,17 @@ class RouteInspector(QgsDockWidget):
         if not sip.isdeleted(self._picker):
             self._canvas.unsetMapTool(self._picker)
             self._picker.deleteLater()
-        self.scenario = self._surface = None
+        self.scenario = self._costs = None
 
     def _open(self, is_open: bool) -> None:
         self._is_open = is_open
         self._set_mode(pick=is_open)
-        if not is_open:
-            self._surface = None
+        if is_open:
+            self._poll.start()
+            self._look()
+        else:
+            self._poll.stop()
+            self._costs = None
         self._refresh()
 
     def _set_mode(self, *, pick: bool = False, switch: bool = False) -> None:
@@ -136,26 +140,30 @@ class RouteInspector(QgsDockWidget):
         combo.setExceptedLayerList([layer for layer in layers if not _is_network(layer)])
         if chosen is not None and _is_network(chosen):
             combo.setLayer(chosen)
+        self._look()
 
-    def _choose_network(self, *changed: Any) -> None:
+    def _network_changed(self, is_another: bool) -> None:
+        """Edits come in bursts, so reading waits for a pause."""
+        self._before_edit = None if is_another else self.scenario or self._before_edit
+        self.scenario = self._costs = None
+        self._reader.cancel()
         layer = self.panel.network.currentLayer()
-        self._network_links.cut()
-        self.scenario = self._before_edit = None
-        if layer is not None:
-            for signal in _EDITS:
-                self._network_links.add(layer, signal, self._reread)
+        if is_another and layer is not None:
             for raster in QgsProject.instance().mapLayers().values():
                 if raster.source() == layer.customProperty(COSTS_PROPERTY):
                     self.panel.costs.setLayer(raster)
-        self._reread()
-
-    def _reread(self, *details: Any) -> None:
-        """Edits come in bursts, so reading waits for a pause."""
-        self._before_edit, self.scenario = self.scenario or self._before_edit, None
-        self._reader.cancel()
         say(self.panel.status, tr("Reading the network…"))
         self._refresh()
         self._settle.start()
+
+    def _costs_changed(self, is_another: bool) -> None:
+        self._costs = None
+        self._refresh()
+
+    def _look(self) -> None:
+        """Another program may change a file, and no signal tells."""
+        for watch in self._watches:
+            watch.look()
 
     def _read(self) -> None:
         layer = self.panel.network.currentLayer()
@@ -163,32 +171,22 @@ class RouteInspector(QgsDockWidget):
             say(self.panel.status, tr("Run a spanner, or add its routes to the project."))
             return
         source, context = Snapshot(layer), QgsProject.instance().transformContext()
-        self._reader.start(
-            tr("Reading the network"),
-            lambda progress: read_network(source, context, QgsProcessingFeedback(False), progress),
-        )
+
+        def work(progress: Progress) -> NetworkLayer:
+            with closing(source):
+                return read_network(source, context, QgsProcessingFeedback(False), progress)
+
+        self._reader.start(tr("Reading the network"), work)
 
     def _show_network(self, network: NetworkLayer) -> None:
         self.scenario = (
             self._before_edit.carried_to(network) if self._before_edit else Scenario(network)
         )
-        say(self.panel.status, "")
-        self._refresh()
-
-    def _choose_costs(self, *changed: Any) -> None:
-        self._costs_links.cut()
-        layer = self.panel.costs.currentLayer()
-        if layer is not None:
-            # Editing NoData in the layer's properties announces itself only as a change of style.
-            for signal in ("dataChanged", "crsChanged", "styleChanged"):
-                self._costs_links.add(layer, signal, self._forget_surface)
-        self._forget_surface()
-
-    def _forget_surface(self) -> None:
-        self._surface = None
+        say(self.panel.status, "\n\n".join(network.cautions))
         self._refresh()
 
     def _click(self, pixel: QPoint, right_button: bool) -> None:
+        self._look()
         scenario = self.scenario
         if scenario is None:
             return
@@ -219,11 +217,11 @@ class RouteInspector(QgsDockWidget):
         points = [
             (p.x(), p.y()) for f in layer.getSelectedFeatures() for p in f.geometry().vertices()
         ]
-        reprojection = Reprojection(
-            layer.crs(), network.crs, QgsProject.instance().transformContext()
-        )
-        nodes = network.nodes_at(reprojection.points(np.array(points).reshape(-1, 2)))
-        self.scenario.picked = sorted(set(nodes.tolist()) & set(self.scenario.sites))
+        nodes = []
+        with suppress(InputError):
+            reprojection = Reprojection(layer.crs(), network.crs, network.context)
+            nodes = network.nodes_at(reprojection.points(np.array(points).reshape(-1, 2))).tolist()
+        self.scenario.picked = sorted(set(nodes) & set(self.scenario.sites))
         self._refresh()
 
     def _clear(self, *checked: Any) -> None:
@@ -257,7 +255,7 @@ class RouteInspector(QgsDockWidget):
             )
             return
         try:
-            job = cheapest_job(raster, self._surface, network.nodes[scenario.served], network.crs)
+            job = cheapest_job(raster, self._costs, network, scenario.served)
         except InputError as error:
             say(self.panel.cheapest, explain(error))
             return
@@ -267,10 +265,15 @@ class RouteInspector(QgsDockWidget):
     def _show_cheapest(self, cheapest: Cheapest) -> None:
         if self.scenario is None:
             return
-        self._surface = cheapest.surface
-        crs = cheapest.surface.frame.crs
-        self._highlights.add_lines([cheapest.points], crs, palette.INK, 2, Qt.PenStyle.DashLine)
-        say(self.panel.cheapest, self.scenario.describe_cheapest(cheapest.cost, cheapest.length_km))
+        self._costs, surface = cheapest.costs, cheapest.costs.surface
+        self._highlights.add_lines(
+            [cheapest.points], surface.frame.crs, palette.INK, 2, Qt.PenStyle.DashLine
+        )
+        mismatch = cheapest.costs.mismatch.text
+        figures = self.scenario.describe_cheapest(
+            cheapest.cost, cheapest.length_km, own=not mismatch
+        )
+        say(self.panel.cheapest, "\n\n".join(filter(None, (mismatch, *surface.cautions, figures))))
 
     def _keep(self, *checked: Any) -> None:
         if self.scenario is None:

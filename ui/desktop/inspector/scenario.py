@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +12,7 @@ from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.steiner_program import can_solve
 from ....algorithms.core.quality.stretch import stretch
-from ....algorithms.layers.vectors.network_layer import NO_NODE, NetworkLayer
+from ....algorithms.layers.vectors.network_layer import NetworkLayer
 from ....algorithms.translation import tr
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.
@@ -62,19 +63,26 @@ class Scenario:
 
     def carried_to(self, network: NetworkLayer) -> Scenario:
         """The same choices in the network as it is after an edit, as far as they still exist."""
-        routes = {feature: route for route, feature in enumerate(network.feature_ids)}
-        old_ids = self.network.feature_ids
+        if network.crs != self.network.crs:
+            return Scenario(network)
+        routes = {_identity(network, route): route for route in range(len(network.cost))}
+        sites = {*Scenario(network).sites}
 
-        def nodes(old: list[int]) -> list[int]:
-            found = network.nodes_at(self.network.nodes[old]).tolist()
-            return [node for node in dict.fromkeys(found) if node != NO_NODE]
+        def same_routes(old: Iterable[int]) -> list[int]:
+            keys = (_identity(self.network, route) for route in old)
+            return [routes[key] for key in keys if key in routes]
 
+        def same_sites(old: Iterable[int]) -> list[int]:
+            found = network.nodes_at(self.network.nodes[list(old)]).tolist()
+            return [node for node in dict.fromkeys(found) if node in sites]
+
+        picked = same_routes([] if self.route is None else [self.route])
         return Scenario(
             network,
-            None if self.route is None else routes.get(old_ids[self.route]),
-            nodes(self.picked),
-            {routes[old_ids[route]] for route in self.routes_off if old_ids[route] in routes},
-            set(nodes(list(self.sites_off))),
+            picked[0] if picked else None,
+            same_sites(self.picked),
+            set(same_routes(self.routes_off)),
+            set(same_sites(self.sites_off)),
         )
 
     def pick(self, site: int | None, route: int | None) -> None:
@@ -161,15 +169,19 @@ class Scenario:
             text += "\n" + tr("This tree is approximate. Connect Sites can find the exact one.")
         return text
 
-    def describe_cheapest(self, cost: float, length_km: float) -> str:
-        connection = self.connection()
-        ratio = stretch(np.array(np.inf if connection.islands else connection.cost), np.array(cost))
-        return tr(
-            "Cheapest possible (dashed)\nCost {cost}, length {km} km\nStretch {stretch}",
+    def describe_cheapest(self, cost: float, length_km: float, *, own: bool) -> str:
+        """A stretch means something only on the network's `own` costs."""
+        text = tr(
+            "Cheapest possible (dashed)\nCost {cost}, length {km} km",
             cost=amount(cost),
             km=amount(length_km),
-            stretch=f"{ratio:.3f}" if np.isfinite(ratio) else "∞",
         )
+        if not own:
+            return text
+        connection = self.connection()
+        ratio = stretch(np.array(np.inf if connection.islands else connection.cost), np.array(cost))
+        shown = f"{ratio:.3f}" if np.isfinite(ratio) else "∞"
+        return text + "\n" + tr("Stretch {stretch}", stretch=shown)
 
     def describe_contingency(self, connection: Connection) -> str:
         if not self.has_contingency:
@@ -193,6 +205,11 @@ class Scenario:
                 change=f"{'-' if change < 0 else '+'}{amount(abs(change))}{share}",
             )
         return tr("Off: {items}\n{effect}", items=abridge(off, 8), effect=effect)
+
+
+def _identity(network: NetworkLayer, route: int) -> bytes:
+    """A route's line. Its feature id would mean another route after a rerun."""
+    return bytes(network.points[route].tobytes())
 
 
 def amount(value: float) -> str:

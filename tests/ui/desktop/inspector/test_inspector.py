@@ -1,76 +1,23 @@
 """The Route Inspector, driven by clicks on a real map canvas."""
 
 import sys
-import time
 
 import numpy as np
 import pytest
 from qgis.core import (
     QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsPointXY,
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas, QgsMapToolPan, QgsRubberBand
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.gui import QgsMapToolPan
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMainWindow
 
 from gss.ui.desktop.inspector.dock import RouteInspector
+from support.desk import LEFT, RIGHT, Desk
 from support.tools import CRS, centre, records, run, site_layer, write_raster
 
-LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 # A square of side 8 km on ground of cost 2: at k = 1.5 its four sides are the network.
 A, B, C, D = (1, 1), (1, 9), (9, 1), (9, 9)
-
-
-class Desk:
-    """A canvas and the dock, and what a user does with them."""
-
-    def __init__(self, project, shown_in):
-        self.project, self.window, self.canvas = project, QMainWindow(), QgsMapCanvas()
-        self.window.setCentralWidget(self.canvas)
-        self.dock = RouteInspector(self.canvas, self.window)
-        self.panel = self.dock.panel
-        self.window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
-        self.window.resize(1000, 700)
-        self.window.show()
-        QTest.qWaitForWindowExposed(self.window)
-        crs = QgsCoordinateReferenceSystem(shown_in)
-        self.to_canvas = QgsCoordinateTransform(QgsCoordinateReferenceSystem(CRS), crs, project)
-        self.canvas.setDestinationCrs(crs)
-        self.canvas.setExtent(self.to_canvas.transformBoundingBox(self.layer("costs").extent()))
-        self.settle()
-
-    def layer(self, name):
-        return self.project.mapLayersByName(name)[0]
-
-    def settle(self):
-        give_up = time.monotonic() + 60
-        QTest.qWait(10)
-        while self.dock.busy and time.monotonic() < give_up:
-            QTest.qWait(10)
-        assert not self.dock.busy
-
-    def pixel(self, cell):
-        at = self.canvas.getCoordinateTransform().transform(
-            self.to_canvas.transform(QgsPointXY(*centre(*cell)))
-        )
-        return QPoint(round(at.x()), round(at.y()))
-
-    def click(self, *cells, button=LEFT):
-        for cell in cells:
-            QTest.mouseClick(self.canvas.viewport(), button, pos=self.pixel(cell))
-        self.settle()
-
-    def press(self, button):
-        QTest.mouseClick(button, LEFT)
-        self.settle()
-
-    def bands(self):
-        return [item for item in self.canvas.scene().items() if isinstance(item, QgsRubberBand)]
 
 
 @pytest.fixture
@@ -89,8 +36,7 @@ def desk(project, tmp_path, request, monkeypatch):
     project.addMapLayers([QgsRasterLayer(raster, "costs"), QgsVectorLayer(path, "net"), sites])
     desk = Desk(project, getattr(request, "param", CRS))
     yield desk
-    desk.dock.shut_down()
-    desk.window.close()
+    desk.close()
     assert not errors
 
 
@@ -230,3 +176,33 @@ def test_closing_leaves_nothing_behind(desk, leave):
     desk.settle()
     assert (desk.bands(), desk.canvas.mapTool()) == ([], None)
     assert QgsApplication.taskManager().countActiveTasks() == 0
+
+
+def test_when_a_layer_goes_the_figures_are_those_of_the_next(desk, tmp_path):
+    raster = write_raster(tmp_path / "dear.tif", np.full((11, 11), 5))
+    other = run("greedysubsetspanner", INPUT=raster, SITES=desk.layer("sites"))["OUTPUT"]
+    other.setName("other")
+    desk.project.addMapLayers([QgsRasterLayer(raster, "dear"), other])
+    desk.panel.costs.setLayer(desk.layer("costs"))
+    desk.click(A, D)
+    desk.project.removeMapLayer(desk.layer("costs"))
+    desk.panel.costs.setLayer(desk.layer("dear"))
+    desk.settle()
+    assert "cost 64 in the layer and 160 on 'dear'" in desk.panel.cheapest.text()
+    assert "Stretch" not in desk.panel.cheapest.text()
+    desk.project.removeMapLayer(desk.layer("net"))
+    desk.settle()
+    desk.click(A, D)
+    assert "Cost 80" in desk.panel.connection.text()
+    assert desk.panel.cheapest.text().endswith("Stretch 1.414")
+
+
+def test_a_line_that_was_dragged_is_pointed_out(desk):
+    layer = desk.layer("net")
+    layer.startEditing()
+    layer.moveVertex(*centre(4, 5), 1, 4)
+    desk.settle()
+    assert "no longer match their length_km (1): route 1 says 8 km" in desk.panel.status.text()
+    layer.rollBack()
+    desk.settle()
+    assert not desk.panel.status.text()
