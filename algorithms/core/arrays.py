@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-Ints = NDArray[Any]
-Floats = NDArray[Any]
-Bools = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Ints = NDArray[Any]
+    Floats = NDArray[Any]
+    Bools = NDArray[Any]
+else:
+    # NumPy 1.20, which macOS installers bring, has no NDArray.
+    Ints = Floats = Bools = np.ndarray
 
 _FEW = 4000
 
@@ -19,10 +24,15 @@ def no_ints() -> Ints:
     return np.empty(0, np.int64)
 
 
+def ints(values: Any) -> Ints:
+    """With 64 bits. NumPy 1 on Windows would choose 32, too few for the steps of a large grid."""
+    return np.asarray(values, np.int64)
+
+
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Concatenate `range(start, start + count)`s; return each value's range, and the values."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    shifts = starts - (np.cumsum(counts) - counts)
+    owners = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
+    shifts = starts - (np.cumsum(counts, dtype=np.int64) - counts)
     return owners, np.arange(len(owners)) + shifts[owners]
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ranges
+from ..arrays import Floats, Ints, ints, ranges
 
 # Moving lines by this much takes them off every cell centre and every step, always to the
 # same side. It is far above the noise of a reprojection and far below anything that matters.
@@ -33,7 +33,7 @@ class Lines:
     @classmethod
     def of(cls, polylines: list[Floats]) -> Lines:
         points = np.concatenate([np.empty((0, 2)), *polylines])
-        line = np.repeat(np.arange(len(polylines)), [len(polyline) for polyline in polylines])
+        line = np.repeat(ints(range(len(polylines))), ints(list(map(len, polylines))))
         joined = np.flatnonzero(line[:-1] == line[1:])
         return cls(points[joined], points[joined + 1], line[joined])
 

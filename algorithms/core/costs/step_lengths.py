@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, ints
 from ..errors import InputError
 from ..graphs.grid import DIRECTIONS
 
@@ -34,7 +34,7 @@ class StepLengths:
                 height=height_km,
             )
         km = [math.hypot(down * height_km, right * width_km) for down, right in DIRECTIONS]
-        return cls(np.array([[km]]), np.zeros(1, int), np.zeros(1, int))
+        return cls(np.array([[km]]), ints([0]), ints([0]))
 
     def at(self, rows: Ints, columns: Ints, directions: Ints | int) -> Floats:
         """The lengths of the steps that leave these cells. The arguments broadcast."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, ints
 from .graph import Graph
 
 # (row, column) offsets of the steps that leave a cell; the others arrive from its neighbours.
@@ -49,7 +49,7 @@ class Grid(Graph):
         super().__init__(rows * columns, self.costs.reshape(-1))
         self.shape = (rows, columns)
         self.directions = DIRECTIONS[:count]
-        self.offsets = np.array([down * columns + right for down, right in self.directions])
+        self.offsets = ints([down * columns + right for down, right in self.directions])
         for index, direction in enumerate(self.directions):
             (down, across), _ = step_windows(self.shape, direction)
             self.costs[down.stop :, :, index] = np.inf

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from ..arrays import Floats, Ints, directed_matrix, no_ints, run_starts
+from ..arrays import Floats, Ints, directed_matrix, ints, no_ints, run_starts
 from ..graphs.graph import Graph
 from .interface import Arcs, Search
 
@@ -35,7 +35,7 @@ def cheapest_path(
     the shortest, then the one nearest the straight line.
     """
     if target == search.source:
-        return Path(np.array([target]), no_ints())
+        return Path(ints([target]), no_ints())
     arcs = search.cheapest_arcs(target)
     vertices = np.union1d(arcs.tails[run_starts(arcs.tails)], [search.source])
     tails, heads = np.searchsorted(vertices, arcs.tails), np.searchsorted(vertices, arcs.heads)

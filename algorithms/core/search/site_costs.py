@@ -12,7 +12,7 @@ from contextlib import closing
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, ints
 from ..graphs.graph import Graph
 from ..progress import Progress
 from .engines import open_search
@@ -35,7 +35,7 @@ class SiteCosts:
 
     def __init__(self, graph: Graph, sites: Ints, progress: Progress | None = None) -> None:
         self.graph = graph
-        self.sites = np.unique(sites)
+        self.sites = np.unique(ints(sites))
         count = len(self.sites)
         self.lower = np.zeros((count, count))
         self.exact = np.eye(count, dtype=bool)

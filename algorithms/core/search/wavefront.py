@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, distinct, run_starts
+from ..arrays import Floats, Ints, distinct, ints, run_starts
 from ..progress import Progress
 from .interface import ROUNDING, Arcs, Front, Search
 
@@ -69,7 +69,7 @@ class Wavefront(Search):
         spare, pool.spare = pool.spare, None
         self._costs = np.full(pool.rows * pool.columns, np.inf) if spare is None else spare
         if front is None:
-            self._waiting = np.array([source])
+            self._waiting = ints([source])
             self._costs[source] = self.radius = 0.0
         else:
             self._waiting, self.radius = front.vertices, front.radius
@@ -206,10 +206,10 @@ class Wavefront(Search):
                     and costs[cell + move] + step_costs[cell * directions + step] == costs[cell]
                 }
             else:
-                behind = set(self._arcs_behind(np.array(list(layer))).heads.tolist())
+                behind = set(self._arcs_behind(ints(list(layer))).heads.tolist())
             layer = behind - seen
             seen |= layer
-        return self._arcs_behind(np.sort(np.array(list(seen))))
+        return self._arcs_behind(np.sort(ints(list(seen))))
 
     def _arcs_behind(self, cells: Ints) -> Arcs:
         """The last steps of the cheapest paths to these cells."""
