@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import Qgis, QgsField, QgsFields
+from qgis.core import Qgis, QgsField, QgsFields, QgsProcessingProvider
 from qgis.PyQt import QtCore
 
 _META_TYPES = {int: "LongLong", float: "Double", str: "QString"}
@@ -36,6 +36,17 @@ def is_nested(field: QgsField) -> bool:
 def plain(value: Any) -> Any:
     """An attribute's value, with None for Qt 5's NULL."""
     return None if isinstance(value, QtCore.QVariant) and value.isNull() else value
+
+
+def with_virtual_rasters(flags: Any) -> Any:
+    """From QGIS 3.36, only a provider with this flag is offered the raster calculator's layers."""
+    for owner, name in (
+        (getattr(Qgis, "ProcessingProviderFlag", None), "CompatibleWithVirtualRaster"),
+        (getattr(QgsProcessingProvider, "Flag", None), "FlagCompatibleWithVirtualRaster"),
+    ):
+        if hasattr(owner, name):
+            return flags | getattr(owner, name)
+    return flags
 
 
 class GdalError(Exception):

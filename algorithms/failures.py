@@ -6,12 +6,15 @@ import traceback
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingException
 
-from .core.errors import InputError
+from .core.errors import InputError, MissingPackage
+from .dependencies import how_to_install
 from .translation import tr
 
 
 def explain(error: Exception) -> str:
     """A message without a traceback. That of a fault of ours goes to the log."""
+    if isinstance(error, MissingPackage):
+        return f"{tr(error.template, **error.values)} {how_to_install(error.package)}"
     if isinstance(error, InputError):
         return tr(error.template, **error.values)
     if isinstance(error, QgsProcessingException):

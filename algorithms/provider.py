@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
+from typing import Any
 
 from qgis.core import (
     QgsApplication,
@@ -13,6 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .catalogue import RESOURCES, Entry, catalogue, icon_path
+from .compat import with_virtual_rasters
 from .dependencies import missing_packages_advice
 from .tools.framework.unavailable import UnavailableTool
 from .translation import tr
@@ -39,6 +41,13 @@ class GssProvider(QgsProcessingProvider):
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this in place of the above."""
+        return [("GTiff", ending) for ending in self.supportedOutputRasterLayerExtensions()]
+
+    def flags(self) -> Any:
+        return with_virtual_rasters(super().flags())
 
     def loadAlgorithms(self) -> None:
         advice = missing_packages_advice()

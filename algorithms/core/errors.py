@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 
@@ -30,6 +31,27 @@ class IslandsError(InputError):
             groups=abridge_groups(islands),
         )
         self.islands = islands
+
+
+class MissingPackage(InputError):
+    """A module that only some work needs is absent or broken."""
+
+    def __init__(self, module: str, reason: Exception) -> None:
+        super().__init__(
+            "This needs the Python module {module}, which does not load ({reason}).",
+            module=module,
+            reason=" ".join(str(reason).split())[:200],
+        )
+        self.package = module.partition(".")[0]
+
+
+def require(module: str) -> Any:
+    """Import late, so that a broken module disables only what needs it."""
+    try:
+        return import_module(module)
+    # A compiled module that does not fit its NumPy raises almost anything.
+    except Exception as error:
+        raise MissingPackage(module, error) from error
 
 
 class Cancelled(Exception):

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
-from importlib import import_module
-from pathlib import Path
 
-from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
 
 from ..core.errors import InputError
 from ..core.spanners.discounted_paths import KEPT_SEARCH_BYTES
 from ..translation import tr
+from .free_memory import free_memory
 
 MOST_CELLS = 2_000_000_000
 MOST_SITES = 10_000
@@ -79,30 +76,3 @@ def check_feature_count(count: float, feedback: QgsProcessingFeedback) -> None:
                 count=count / 1e6,
             )
         )
-
-
-def free_memory() -> int:
-    """The bytes that this process may still take, as nearly as the system tells."""
-    # GDAL's figure is all the memory there is, within a container's or the process's cap.
-    usable = gdal.GetUsablePhysicalRAM() or 1 << 62
-    available = _number_in("/proc/meminfo", r"MemAvailable:\s+(\d+)")
-    if available is None:
-        try:
-            return int(import_module("psutil").virtual_memory().available)
-        except ImportError:
-            return int(usable)
-    held = _number_in("/proc/self/status", r"VmRSS:\s+(\d+)") or 0
-    free = [1024 * available, usable - 1024 * held]
-    for cap, used in (("address space", "VmSize"), ("data size", "VmData")):
-        most = _number_in("/proc/self/limits", rf"Max {cap}\s+(\d+)")
-        if most is not None:
-            free.append(most - 1024 * (_number_in("/proc/self/status", rf"{used}:\s+(\d+)") or 0))
-    return max(min(free), 0)
-
-
-def _number_in(path: str, pattern: str) -> int | None:
-    try:
-        match = re.search(pattern, Path(path).read_text(errors="replace"))
-    except OSError:
-        return None
-    return int(match[1]) if match else None

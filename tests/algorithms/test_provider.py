@@ -3,12 +3,12 @@
 import sys
 
 import pytest
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import Qgis, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from gss.algorithms.catalogue import catalogue
 from gss.algorithms.provider import GssProvider
-from support.tools import SAMPLE, SAMPLE_INPUTS, records, run
+from support.tools import SAMPLE, SAMPLE_INPUTS, records, refusal, run
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -28,6 +28,28 @@ def test_without_scipy_the_tools_are_listed_and_say_what_to_install(provider, mo
     can_run, advice = bare.algorithm("greedysubsetspanner").canExecute()
     assert not can_run
     assert "apt install python3-scipy" in advice == bare.warningMessage()
+
+
+@pytest.mark.parametrize(
+    ("platform", "words"), [("win32", "OSGeo4W"), ("darwin", "Contents/MacOS"), ("linux", "apt")]
+)
+def test_a_broken_part_of_scipy_disables_only_what_needs_it(provider, monkeypatch, platform, words):
+    for part in ("optimize", "spatial", "ndimage"):
+        monkeypatch.setitem(sys.modules, f"scipy.{part}", None)
+    monkeypatch.setattr(sys, "platform", platform)
+    assert run("greedysubsetspanner", **SAMPLE_INPUTS)["ROUTE_COUNT"]
+    message = refusal("delaunayspanner", **SAMPLE_INPUTS)
+    assert "scipy.spatial" in message
+    assert words in message
+
+
+@pytest.mark.skipif(Qgis.QGIS_VERSION_INT < 33600, reason="the flag came with QGIS 3.36")
+def test_virtual_rasters_are_offered(provider):
+    flags = QgsProcessingProvider.flags(provider), provider.flags()
+    assert [bool(f & Qgis.ProcessingProviderFlag.CompatibleWithVirtualRaster) for f in flags] == [
+        False,
+        True,
+    ]
 
 
 def test_both_models_are_in_the_toolbox(provider):

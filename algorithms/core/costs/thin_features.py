@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from ..arrays import Bools, Ints, no_ints, run_starts
+from ..errors import require
 
 _CELLS_AT_ONCE = 1 << 21
 # Joins cells by their sides, within one window of a stack.
-_SIDES = np.pad(ndimage.generate_binary_structure(2, 1)[None], ((1, 1), (0, 0), (0, 0)))
+_SIDES = np.pad([[[0, 1, 0], [1, 1, 1], [0, 1, 0]]], ((1, 1), (0, 0), (0, 0)))
 
 
 class CornerContacts:
@@ -98,7 +98,7 @@ class LostWalls:
 
 def _main_parts(windows: Bools, factor: int) -> Ints:
     """For each block of each window, the connected part that most of its open cells are in."""
-    labels, count = ndimage.label(windows, _SIDES)
+    labels, count = require("scipy.ndimage").label(windows, _SIDES)
     by_block = labels.reshape(-1, 3, factor, 3, factor).swapaxes(2, 3).reshape(-1, factor**2)
     blocks, cells = np.nonzero(by_block)
     keys, sizes = np.unique(blocks * (count + 1) + by_block[blocks, cells], return_counts=True)

@@ -13,7 +13,7 @@ import scipy
 from scipy import sparse
 
 from ..arrays import Ints
-from ..errors import InputError
+from ..errors import InputError, MissingPackage, require
 from ..graphs.graph import Graph
 from ..progress import Progress
 
@@ -23,15 +23,17 @@ MOST_FLOWS = 500_000
 
 def can_solve() -> bool:
     # Imported late: it is slow to load, and broken in some installers.
-    from scipy import optimize
-
-    return hasattr(optimize, "milp")
+    try:
+        return hasattr(require("scipy.optimize"), "milp")
+    except MissingPackage:
+        return False
 
 
 def solve_steiner(
     graph: Graph, steps: Ints, terminals: Ints, time_limit: float, progress: Progress
 ) -> tuple[Ints | None, bool]:
     """The steps of the best tree found, if any, and whether it is proven the cheapest."""
+    optimize = require("scipy.optimize")
     if not can_solve():
         raise InputError(
             "The exact tree needs SciPy 1.9 or later, and this is SciPy {version}. Update SciPy, "
@@ -46,8 +48,6 @@ def solve_steiner(
             routes=len(steps),
             most=MOST_FLOWS,
         )
-    from scipy import optimize
-
     ends = np.concatenate(graph.ends(steps))
     vertices, tails = np.unique(ends, return_inverse=True)
     heads = np.roll(tails, len(steps))

@@ -7,10 +7,9 @@ from contextlib import closing
 from typing import Any
 
 import numpy as np
-from scipy.spatial import Delaunay
 
 from ..arrays import Floats, Ints
-from ..errors import InputError
+from ..errors import InputError, require
 from ..graphs.graph import Graph
 from ..graphs.network import Network, collapse
 from ..progress import Progress
@@ -75,7 +74,7 @@ def delaunay_pairs(points: Floats) -> Ints:
         along = np.argsort(centred[:, np.argmax(np.ptp(centred, axis=0))])
         pairs = np.column_stack((along[:-1], along[1:]))
     else:
-        mesh = Delaunay(centred)
+        mesh = require("scipy.spatial").Delaunay(centred)
         # Qhull leaves out a point that it cannot tell from another, and names that other.
         sides = mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
         pairs = np.concatenate((sides, mesh.coplanar[:, [0, 2]]))

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsFields
-from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Ints
 from ...core.costs.lattice_lines import Lines
+from ...core.errors import require
 from ...core.graphs.graph import SparseGraph
 from ..ground.globe import globe_of
 from ..ground.reprojection import Reprojection
@@ -87,7 +87,8 @@ class NetworkLayer:
             np.isfinite(places).all(axis=1),
             np.flatnonzero(np.isfinite(nodes).all(axis=1)),
         )
-        distances, found = cKDTree(nodes[drawn]).query(
+        index = require("scipy.spatial").cKDTree(nodes[drawn])
+        distances, found = index.query(
             np.where(known[:, None], places, 0), p=np.inf if is_grid else 2
         )
         return np.where(known & (distances <= (0.5001 if is_grid else 0.75)), drawn[found], NO_NODE)

@@ -21,10 +21,9 @@ from qgis.core import (
 )
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Ints
-from ...core.errors import InputError
+from ...core.errors import InputError, require
 from ...core.progress import Progress
 from ..ground.reprojection import Reprojection
 from .network_checks import with_lengths_checked
@@ -136,7 +135,8 @@ def _join_ends(routes: list[Floats]) -> tuple[Floats, Ints]:
     """The nodes, and the node at the start and the end of each route in turn."""
     tips = np.array([points[[0, 1, -1, -2]] for points in routes]).reshape(-1, 2, 2)
     ends, step = tips[:, 0], np.median(np.hypot(*(tips[:, 0] - tips[:, 1]).T))
-    pairs = cKDTree(ends).query_pairs(_SAME_PLACE * step, output_type="ndarray")
+    index = require("scipy.spatial").cKDTree(ends)
+    pairs = index.query_pairs(_SAME_PLACE * step, output_type="ndarray")
     links = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(ends), len(ends)))
     labels = connected_components(links, directed=False)[1].astype(np.int64)
     return ends[np.unique(labels, return_index=True)[1]], labels

@@ -1,5 +1,7 @@
 """Jobs that are too large are refused before they take memory."""
 
+import ctypes
+import struct
 import subprocess
 import sys
 import textwrap
@@ -120,3 +122,28 @@ def test_running_out_of_memory_after_all_is_no_traceback(tmp_path):
 
 def test_free_memory_is_part_of_the_machines():
     assert 0 < limits.free_memory() < gdal.GetUsablePhysicalRAM()
+
+
+def test_a_gdal_that_cannot_tell_the_memory(monkeypatch, tmp_path):
+    monkeypatch.delattr(gdal, "GetUsablePhysicalRAM")
+    assert 0 < limits.free_memory() < 2**50
+    assert run("buildcostgrid", INPUT=write_raster(tmp_path / "r.tif", np.ones((2, 2))))
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_other_systems_are_asked_for_what_is_free_not_for_the_total(monkeypatch, platform):
+    class Library:
+        """Answers as the two systems document: 8 GB, a quarter of it free."""
+
+        def GlobalMemoryStatusEx(self, status):
+            (length,) = struct.unpack("I", ctypes.string_at(status, 4))
+            ctypes.memmove(status, struct.pack("IIQQ", length, 75, 8 * 10**9, 2 * 10**9), 24)
+            return length == 64
+
+        def sysctlbyname(self, name, value, *rest):
+            value[0] = {b"hw.memsize": 8 * 10**9, b"kern.memorystatus_level": 25}[name]
+            return 0
+
+    monkeypatch.setattr(ctypes, "CDLL", lambda name: Library())
+    monkeypatch.setattr(sys, "platform", platform)
+    assert limits.free_memory() == 2 * 10**9
