@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsProject
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
@@ -14,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ...algorithms.catalogue import icon_path
 from ...algorithms.dependencies import missing_packages_advice
 from ...algorithms.translation import tr
+from .dialogs import close_dialogs, open_dialog
 from .sample import load_sample, sample_parameters
 
 if TYPE_CHECKING:
@@ -48,8 +48,6 @@ class Menu:
         return bool(advice)
 
     def _try_sample(self) -> None:
-        import processing
-
         project = QgsProject.instance()
         is_new = not project.count()
         costs, sites = load_sample(project)
@@ -60,10 +58,7 @@ class Menu:
         self._iface.zoomToActiveLayer()
         # Results are added above the active layer.
         self._iface.setActiveLayer(sites)
-        self._dialog = processing.createAlgorithmDialog(
-            "gss:greedysubsetspanner", sample_parameters(costs, sites)
-        )
-        self._dialog.show()
+        self._dialog = open_dialog("greedysubsetspanner", sample_parameters(costs, sites))
 
     def _inspect(self) -> None:
         if self._inspector is None:
@@ -79,8 +74,7 @@ class Menu:
             self._iface.removePluginMenu(_MENU, action)
             self._iface.removeToolBarIcon(action)
             action.deleteLater()
-        if self._dialog is not None and not sip.isdeleted(self._dialog):
-            self._dialog.close()
+        close_dialogs()
         if self._inspector is not None:
             self._inspector.shut_down()
             self._iface.removeDockWidget(self._inspector)

@@ -10,6 +10,7 @@ import pyplugin_installer
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
@@ -66,6 +67,22 @@ def run_batch(folder):
     batch.close()
 
 
+def leave_dialogs_open():
+    """As from the toolbox: one idle, and one in the middle of a long run."""
+    import processing
+
+    costs, sites = (
+        project.mapLayersByName(f"Sample {name} (synthetic)")[0].id() for name in ("costs", "sites")
+    )
+    slow = {"INPUT": costs, "SITES": sites, "METHOD": 2, "EFFORT": 10**6}
+    dialogs = [processing.createAlgorithmDialog("gss:greedysubsetspanner", slow) for _ in "ab"]
+    for one in dialogs:
+        one.show()
+    QTest.mouseClick(dialogs[1].runButton(), Qt.MouseButton.LeftButton)
+    QTest.qWait(500)
+    return dialogs
+
+
 def leftovers():
     return {
         "actions": len(
@@ -104,7 +121,10 @@ def first_minutes(folder):
     run_batch(folder)
 
     seen["during"] = leftovers()
+    left_open = leave_dialogs_open()
     utils.unloadPlugin("gss")
+    QTest.qWait(200)
+    seen["dialogs left"] = sum(not sip.isdeleted(one) for one in left_open)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     seen["after"] = leftovers()
 

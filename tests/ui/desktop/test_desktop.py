@@ -67,3 +67,7 @@ def test_unloading_leaves_nothing_behind(seen):
 
 def test_the_sample_fills_the_map(seen):
     assert seen["share of the map"] > 0.5
+
+
+def test_unloading_closes_the_tools_dialogs_which_would_crash_on_run(seen):
+    assert seen["dialogs left"] == 0
