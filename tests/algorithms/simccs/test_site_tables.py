@@ -138,3 +138,15 @@ def test_a_fault_is_reported_at_its_line(tmp_path, text, role, line, words):
 )
 def test_numbers_that_could_mean_two_things_are_not_guessed(text, decimal, number):
     assert parse_number(text, decimal) == number
+
+
+@pytest.mark.parametrize("separator", ["\t", " "])
+def test_columns_after_the_name_are_no_part_of_it(tmp_path, separator):
+    head, *rows = SOURCES_TXT.splitlines()
+    text = "\n".join([f"{head}\tYEAR\tUNITS", *(f"{row}\t12\t3" for row in rows)])
+    sites = read(tmp_path, text.replace("\t", separator), name="Sources.txt")
+    assert [site[1] for site in sites] == ["Old mill", "Kiln"]
+
+
+def test_a_dash_in_a_column_that_simccs_ignores_is_empty(tmp_path):
+    assert read(tmp_path, SOURCES_CSV.replace("55,,,,", "55,-,-,-,"))[1][4] == KILN

@@ -1,14 +1,20 @@
 """Site layers as people bring them."""
 
+import re
+import subprocess
+import sys
+
 import numpy as np
 import pyproj
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from support.tools import (
     CELL,
     CRS,
     LEFT,
+    SAMPLE_INPUTS,
     TOP,
     Feedback,
     centre,
@@ -285,3 +291,16 @@ def test_a_wrong_field_or_geometry(flat):
     )
     lines = memory_layer("LineString", [("LINESTRING(0 0, 1 1)",)])
     assert "must be points" in refusal(TOOL, INPUT=flat, SITES=lines)
+
+
+def test_a_geopackage_on_a_web_server(tmp_path):
+    gdal.VectorTranslate(str(tmp_path / "sites.gpkg"), SAMPLE_INPUTS["SITES"])
+    # A process of its own, since QGIS holds the interpreter's lock while it waits for an answer.
+    command = [sys.executable, "-u", "-m", "http.server", "0", "--bind", "127.0.0.1"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            port = re.search(r"port (\d+)", server.stdout.readline())[1]
+            sites = QgsVectorLayer(f"/vsicurl_streaming/http://127.0.0.1:{port}/sites.gpkg")
+            assert run("delaunayspanner", **{**SAMPLE_INPUTS, "SITES": sites})["ROUTE_COUNT"]
+        finally:
+            server.kill()

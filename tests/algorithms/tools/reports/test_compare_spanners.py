@@ -8,6 +8,7 @@ import pytest
 from gss.algorithms.core import SiteCosts
 from support import reference
 from support.tools import (
+    SAMPLE_INPUTS,
     Feedback,
     line_wkt,
     memory_layer,
@@ -184,3 +185,8 @@ def test_ways_to_write_the_values_of_k(inputs, text):
 )
 def test_wrong_options(inputs, parameters, words):
     assert words in refusal(TOOL, **inputs, **parameters)
+
+
+@pytest.mark.parametrize("text", ["1,5", "1,25", "1,5 2", "1,25, 1,5"])
+def test_a_comma_that_may_be_decimal_is_not_guessed(text):
+    assert "ambiguous" in refusal("comparespanners", **SAMPLE_INPUTS, K_VALUES=text)

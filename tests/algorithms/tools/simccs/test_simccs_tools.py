@@ -333,3 +333,26 @@ def test_our_delaunay_pairs_are_nearly_simccss(shared_data):
     ours = set(itertools.starmap(lambda a, b: frozenset((names[a], names[b])), pairs))
     assert len(theirs) == 70
     assert len(ours & theirs) >= 68
+
+
+def test_sites_after_a_blank_row_are_read_with_a_warning(tmp_path):
+    feedback, text = Feedback(), simccs.SOURCES_CSV.replace("\n2,", "\n,,,,,,,,,\n2,")
+    result = run("importsimccssites", feedback, SOURCES=save(tmp_path / "Sources.csv", text))
+    assert len(records(result["OUTPUT"])) == 2
+    assert "SimCCS stops there" in feedback.warnings[0]
+
+
+def test_right_of_way_beside_an_export_would_count_twice(costs, tmp_path):
+    rights, feedback = save(tmp_path / "RightOfWay Costs.txt", COSTS), Feedback()
+    grid = run("importsimccsgrid", INPUT=costs, RIGHT_OF_WAY=rights)["OUTPUT"]
+    run("exportsimccsgrid", feedback, INPUT=grid, OUTPUT=costs)
+    rights.unlink()
+    run("exportsimccsgrid", feedback, INPUT=grid, OUTPUT=costs)
+    (warning,) = feedback.warnings
+    assert "counts twice" in warning
+
+
+def test_the_export_notices_a_network_made_on_other_costs(costs):
+    feedback = Feedback()
+    run("exportsimccsnetwork", feedback, INPUT=routes([1, 2, 3]), CONSTRUCTION=costs)
+    assert "made on other costs" in feedback.warnings[0]
