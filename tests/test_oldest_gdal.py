@@ -3,7 +3,7 @@
 import ast
 import os
 import re
-from pathlib import Path
+import tarfile
 
 import pytest
 
@@ -32,7 +32,9 @@ def gdal_names(source):
 
 @pytest.mark.skipif("OLDEST_GDAL" not in os.environ, reason="scripts/test-oldest runs this")
 def test_each_name_is_in_the_oldest_bindings():
-    text = "".join(path.read_text() for path in Path(os.environ["OLDEST_GDAL"]).rglob("osgeo/*.py"))
+    with tarfile.open(os.environ["OLDEST_GDAL"]) as archive:
+        files = [name for name in archive.getnames() if re.search(r"/osgeo/\w+\.py$", name)]
+        text = "".join(archive.extractfile(name).read().decode() for name in files)
     known = {*re.findall(r"(?:def|class) (\w+)", text), *re.findall(r"(\w+) = ", text)}
     assert set(gdal_names("gdal.GetUsablePhysicalRAM(); band.GetScale()")) - known == {
         "GetUsablePhysicalRAM"
