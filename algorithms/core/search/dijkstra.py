@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Floats, Ints, both_ways, directed_matrix, ranges
 from ..graphs.graph import Graph
 from ..progress import Progress
-from .interface import ROUNDING, Arcs, Search
+from .interface import MANY, ROUNDING, Arcs, Front, Search
 
 
 class StepMatrix:
@@ -40,10 +40,20 @@ class StepMatrix:
             self._revision = self._graph.revision
         return self._matrix
 
+    def led_to(self, seeds: Front) -> csr_matrix:
+        """The matrix with an arc from its spare last row to each seed, at the seed's cost."""
+        matrix = self.current()
+        starts = matrix.indptr.copy()
+        starts[-1] += len(seeds.vertices)
+        costs = np.concatenate((matrix.data, seeds.costs))
+        heads = np.concatenate((matrix.indices, self.row_of[seeds.vertices]))
+        return csr_matrix((costs, heads, starts), matrix.shape)
+
 
 class DijkstraSearch(Search):
-    def __init__(self, matrix: StepMatrix, source: int) -> None:
+    def __init__(self, matrix: StepMatrix, source: int, front: Front | None) -> None:
         self._matrix = matrix
+        self._seeds = front if source == MANY else None
         self.source = source
         self.radius = -math.inf
         self._costs: Floats = np.empty(0)
@@ -55,9 +65,18 @@ class DijkstraSearch(Search):
     def grow(self, radius: float, progress: Progress) -> None:
         self._run(math.inf, progress)
 
+    def settle(self, limit: float, progress: Progress) -> None:
+        if limit > self.radius:
+            self._run(limit * ROUNDING, progress)
+
+    def within(self, limit: float) -> Ints:
+        return self._matrix.vertices[self._costs[:-1] <= limit]
+
     def _run(self, limit: float, progress: Progress) -> None:
-        row = self._matrix.row_of[self.source]
-        self._costs = dijkstra(self._matrix.current(), indices=row, limit=limit)
+        matrix, row = self._matrix.current(), self._matrix.row_of[self.source]
+        if self._seeds is not None:
+            matrix, row = self._matrix.led_to(self._seeds), matrix.shape[0] - 1
+        self._costs = dijkstra(matrix, indices=row, limit=limit)
         self._costs[-1] = math.inf
         self.radius = limit
         progress.advance(np.count_nonzero(self._costs < math.inf))

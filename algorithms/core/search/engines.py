@@ -7,12 +7,14 @@ from collections.abc import Callable
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-from ..arrays import Floats, Ints
+import numpy as np
+
+from ..arrays import Floats, Ints, no_ints
 from ..graphs.graph import Graph
 from ..graphs.grid import Grid
 from ..progress import Progress
 from .dijkstra import DijkstraSearch, StepMatrix
-from .interface import Arcs, Front, Search
+from .interface import MANY, Arcs, Front, Search
 from .wavefront import TooNarrow, Wavefront, WavefrontPool
 
 T = TypeVar("T")
@@ -29,10 +31,15 @@ def open_search(graph: Graph, source: int, front: Front | None = None) -> Search
             _pools[graph] = WavefrontPool(graph.costs, graph.offsets, graph.sweep_size)
         if not _pools[graph].too_narrow:
             wavefront = Wavefront(_pools[graph], source, front)
-            return _FallbackSearch(wavefront, lambda: open_search(graph, source))
+            return _FallbackSearch(wavefront, lambda: open_search(graph, source, front))
     if graph not in _matrices:
         _matrices[graph] = StepMatrix(graph)
-    return DijkstraSearch(_matrices[graph], source)
+    return DijkstraSearch(_matrices[graph], source, front)
+
+
+def open_spread(graph: Graph, vertices: Ints, costs: Floats) -> Search:
+    """A search from many distinct vertices, each at a cost of its own. It gives no paths."""
+    return open_search(graph, MANY, Front(0.0, vertices, costs, no_ints(), np.empty(0)))
 
 
 class _FallbackSearch(Search):
@@ -58,6 +65,12 @@ class _FallbackSearch(Search):
 
     def grow(self, radius: float, progress: Progress) -> Front | None:
         return self._run(lambda search: search.grow(radius, progress))
+
+    def settle(self, limit: float, progress: Progress) -> None:
+        self._run(lambda search: search.settle(limit, progress))
+
+    def within(self, limit: float) -> Ints:
+        return self._search.within(limit)
 
     def costs_at(self, vertices: Ints) -> Floats:
         return self._search.costs_at(vertices)

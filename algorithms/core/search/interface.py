@@ -13,6 +13,10 @@ from ..progress import Progress
 ROUNDING = 1 + 1e-9
 
 
+# The source of a search that starts from all the vertices of its front at once.
+MANY = -1
+
+
 class Arcs(NamedTuple):
     """Steps with a direction, sorted by tail."""
 
@@ -48,6 +52,14 @@ class Search(ABC):
     @abstractmethod
     def grow(self, radius: float, progress: Progress) -> Front | None:
         """Search at least to `radius`. Return the front, or None if all costs are final."""
+
+    @abstractmethod
+    def settle(self, limit: float, progress: Progress) -> None:
+        """Make every cost up to `limit` final."""
+
+    @abstractmethod
+    def within(self, limit: float) -> Ints:
+        """The vertices whose cost is at most `limit`, in increasing order."""
 
     @abstractmethod
     def costs_at(self, vertices: Ints) -> Floats:

@@ -84,6 +84,14 @@ class Wavefront(Search):
     def reach(self, targets: Ints, progress: Progress, at_most: float = math.inf) -> None:
         self._run(at_most * ROUNDING, targets, progress)
 
+    def settle(self, limit: float, progress: Progress) -> None:
+        self._run(limit, None, progress)
+
+    def within(self, limit: float) -> Ints:
+        rows, columns = self._window()
+        down, across = np.nonzero(self._costs.reshape(self._pool.rows, -1)[rows, columns] <= limit)
+        return (down + rows.start) * self._pool.columns + across + columns.start
+
     def grow(self, radius: float, progress: Progress) -> Front | None:
         self._run(radius, None, progress)
         if not len(self._waiting):
@@ -227,13 +235,15 @@ class Wavefront(Search):
         ends = np.concatenate((tails, tails + self._pool.to_neighbour[directions, 0]))
         self._waiting = distinct(np.concatenate((self._waiting, ends[self._costs[ends] < np.inf])))
 
+    def _window(self) -> tuple[slice, slice]:
+        """A round moves at most `reach` cells, which bounds where the search has been."""
+        margin = (self._rounds + 1) * self._pool.reach
+        rows, columns = (
+            slice(max(int(at.min()) - margin, 0), int(at.max()) + margin + 1)
+            for at in np.divmod(self._start, self._pool.columns)
+        )
+        return rows, columns
+
     def close(self) -> None:
-        # A round moves at most `reach` cells, which bounds what there is to wipe.
-        pool = self._pool
-        margin = (self._rounds + 1) * pool.reach
-        rows, columns = np.divmod(self._start, pool.columns)
-        self._costs.reshape(pool.rows, pool.columns)[
-            max(rows.min() - margin, 0) : rows.max() + margin + 1,
-            max(columns.min() - margin, 0) : columns.max() + margin + 1,
-        ] = np.inf
-        pool.spare = self._costs
+        self._costs.reshape(self._pool.rows, -1)[self._window()] = np.inf
+        self._pool.spare = self._costs
