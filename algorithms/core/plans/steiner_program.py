@@ -6,35 +6,26 @@ other terminal. The relaxation of this form is nearly always whole, so there is 
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 import scipy
 from scipy import sparse
 
 from ..arrays import Ints
-from ..errors import InputError, MissingPackage, require
+from ..errors import InputError, require
 from ..graphs.graph import Graph
 from ..progress import Progress
+from .solver import Program, Solver, solves_whole_numbers
 
 # Terminals times routes. Beyond this the solver's memory runs to many gigabytes.
 MOST_FLOWS = 500_000
-
-
-def can_solve() -> bool:
-    # Imported late: it is slow to load, and broken in some installers.
-    try:
-        return hasattr(require("scipy.optimize"), "milp")
-    except MissingPackage:
-        return False
 
 
 def solve_steiner(
     graph: Graph, steps: Ints, terminals: Ints, time_limit: float, progress: Progress
 ) -> tuple[Ints | None, bool]:
     """The steps of the best tree found, if any, and whether it is proven the cheapest."""
-    optimize = require("scipy.optimize")
-    if not can_solve():
+    require("scipy.optimize")
+    if not solves_whole_numbers():
         raise InputError(
             "The exact tree needs SciPy 1.9 or later, and this is SciPy {version}. Update SciPy, "
             "or leave the exact option off.",
@@ -64,7 +55,7 @@ def solve_steiner(
     each = sparse.identity(flows)
     balance = sparse.kron(each, incidence(heads) - incidence(tails))
     built = sparse.kron(np.ones((flows, 1)), sparse.identity(arcs))
-    matrix = sparse.bmat([[None, balance], [-built, sparse.identity(flows * arcs)]], "csc")
+    matrix = sparse.bmat([[None, balance], [-built, sparse.identity(flows * arcs)]], "csr")
     matrix.eliminate_zeros()
     low = np.concatenate((demand.ravel(), np.full(flows * arcs, -np.inf)))
     high = np.concatenate((demand.ravel(), np.zeros(flows * arcs)))
@@ -72,22 +63,11 @@ def solve_steiner(
     # The solver's tolerances are absolute, so costs are brought to a known scale.
     costs = np.tile(graph.step_costs[steps].astype(np.float64), 2)
     costs *= 1000 / (costs.mean() or 1)
-    options = {"mip_rel_gap": 0.0} if _takes_gap() else {}
-    if time_limit < math.inf:
-        options["time_limit"] = time_limit
-    result = progress.wait_for(
-        lambda: optimize.milp(
-            np.concatenate((costs, np.zeros(flows * arcs))),
-            constraints=optimize.LinearConstraint(matrix, low, high),
-            integrality=np.arange(matrix.shape[1]) < arcs,
-            bounds=optimize.Bounds(0, 1),
-            options=options,
-        )
-    )
-    if result.x is None:
+    size = matrix.shape[1]
+    costs, whole = np.append(costs, np.zeros(flows * arcs)), np.arange(size) < arcs
+    program = Program(costs, matrix, low, high, np.zeros(size), np.ones(size), whole)
+    with Solver() as solver:
+        values, _, finished = solver.solve(program, progress, time_limit)
+    if values is None:
         return None, False
-    return steps[(result.x[:arcs] > 0.5).reshape(2, -1).any(axis=0)], result.status == 0
-
-
-def _takes_gap() -> bool:
-    return np.lib.NumpyVersion(scipy.__version__) >= "1.10.0"
+    return steps[(values[:arcs] > 0.5).reshape(2, -1).any(axis=0)], finished

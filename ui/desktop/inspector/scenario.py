@@ -10,7 +10,7 @@ import numpy as np
 from ....algorithms.core import IslandsError, steiner_tree
 from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
-from ....algorithms.core.plans.steiner_program import can_solve
+from ....algorithms.core.plans.solver import solves_whole_numbers
 from ....algorithms.core.quality.stretch import stretch
 from ....algorithms.layers.vectors.network_layer import NetworkLayer
 from ....algorithms.translation import tr
@@ -115,7 +115,7 @@ class Scenario:
         network = self.network
         graph = network.graph.only(np.delete(np.arange(len(network.cost)), list(routes_off)))
         # An approximate tree may get cheaper when a route is switched off, which misleads.
-        exact = can_solve() and len(nodes) * len(network.cost) <= _MOST_FLOWS_AT_ONCE
+        exact = solves_whole_numbers() and len(nodes) * len(network.cost) <= _MOST_FLOWS_AT_ONCE
         try:
             tree = steiner_tree(graph, np.array(nodes), exact=exact, time_limit=_SECONDS_AT_ONCE)
         except IslandsError as error:

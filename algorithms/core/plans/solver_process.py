@@ -1,0 +1,83 @@
+"""Solves programs with HiGHS. Run as a script, it serves the files named on its standard input.
+
+It imports nothing of the plugin, so that any Python with the same packages can run it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import math
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+from scipy import sparse
+
+_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+
+
+def solve(task: Any) -> dict[str, Any]:
+    """`values` is empty if none were found, and `bound` is -inf if none is known."""
+    from scipy import optimize
+
+    shape = len(task["low"]), len(task["costs"])
+    matrix = sparse.csr_matrix((task["data"], task["indices"], task["starts"]), shape)
+    version, seconds = np.lib.NumpyVersion(scipy.__version__), float(task["seconds"])
+    options: dict[str, Any] = {"time_limit": seconds} if seconds < math.inf else {}
+    if task["whole"].any():
+        options.update({"mip_rel_gap": float(task["gap"])} if version >= "1.10.0" else {})
+        result = optimize.milp(
+            task["costs"],
+            constraints=optimize.LinearConstraint(matrix.tocsc(), task["low"], task["high"]),
+            integrality=task["whole"],
+            bounds=optimize.Bounds(task["least"], task["most"]),
+            options=options,
+        )
+        values, bound = result.x, result.mip_dual_bound
+    else:
+        low, high = task["low"], task["high"]
+        equal = low == high
+        above, below = ~equal & (low > -np.inf), ~equal & (high < np.inf)
+        has_highs = version >= "1.6.0"
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            result = optimize.linprog(
+                task["costs"],
+                sparse.vstack((matrix[below], -matrix[above])),
+                np.concatenate((high[below], -low[above])),
+                matrix[equal],
+                low[equal],
+                list(zip(task["least"], task["most"])),
+                method="highs" if has_highs else "interior-point",
+                options=options if has_highs else {"sparse": True, "tol": 1e-10, "presolve": False},
+            )
+        values = result.x if result.status == 0 or not has_highs else None
+        bound = result.fun if result.status == 0 else None
+    return {
+        "values": np.empty(0) if values is None else values,
+        "bound": -math.inf if bound is None or math.isnan(bound) else bound,
+        "finished": result.status == 0,
+    }
+
+
+def _serve(folder: Path, version: str) -> None:
+    if sys.platform == "linux":
+        # Ends this process if QGIS is killed. Elsewhere the time limit does.
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
+    if version != f"{sys.hexversion >> 16} {scipy.__version__}":
+        return
+    __import__("scipy.optimize")
+    (folder / "ready").touch()
+    for line in sys.stdin:
+        with np.load(folder / "task.npz") as task:
+            np.savez(folder / "draft.npz", **solve(dict(task)))
+        (folder / "draft.npz").replace(folder / f"{line.strip()}.npz")
+
+
+if __name__ == "__main__":
+    _serve(Path(sys.argv[1]), sys.argv[2])
