@@ -3,12 +3,14 @@
 A graph here is a dict from (lower vertex, higher vertex) to cost.
 """
 
+import functools
 import heapq
 import itertools
 import math
 from collections import defaultdict
 
 import numpy as np
+from scipy.sparse import csgraph, csr_matrix
 
 
 def edge(a, b):
@@ -117,3 +119,21 @@ def spanning_cost(vertices, costs):
         outside.remove(nearest)
         total += cost
     return total
+
+
+def dreyfus_wagner(matrix, terminals):
+    """The cheapest Steiner tree's cost in a symmetric SciPy matrix (Dreyfus and Wagner, 1971).
+
+    For each subset of the terminals, the cost of joining it to each vertex.
+    """
+    size, (root, *others) = matrix.shape[0], terminals
+    costs = {1 << i: csgraph.dijkstra(matrix, indices=t) for i, t in enumerate(others)}
+    starts = np.append(matrix.indptr, matrix.nnz + size)
+    heads = np.append(matrix.indices, np.arange(size))
+    for subset in range(1, 1 << len(others)):
+        if subset not in costs:
+            parts = (p for p in range(1, subset) if p & subset == p and p < subset ^ p)
+            joined = functools.reduce(np.minimum, (costs[p] + costs[subset ^ p] for p in parts))
+            led = csr_matrix((np.append(matrix.data, joined), heads, starts), (size + 1,) * 2)
+            costs[subset] = csgraph.dijkstra(led, indices=size)[:-1]
+    return costs[(1 << len(others)) - 1][root]

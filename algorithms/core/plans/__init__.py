@@ -1,1 +1,1 @@
-"""What to build on a network."""
+"""What to build: Steiner trees, refining any plan on any graph, and the solver."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -11,10 +12,18 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..arrays import Bools, Ints, no_ints, undirected_matrix
 from ..errors import InputError, IslandsError
-from ..graphs.graph import Graph
+from ..graphs.graph import Graph, SparseGraph
 from ..graphs.spanning import spanning_forest, without_dead_ends
 from ..progress import Progress
+from .forest import Demand, Forest
+from .refining import refined
 from .steiner_program import solve_steiner
+
+_ROUNDS = 10
+_STARTS = 6
+# In steps searched: the work that further starts may take, and a search's fixed part.
+_BUDGET = 1_500_000
+_OVERHEAD = 4000
 
 
 @dataclass(frozen=True)
@@ -36,8 +45,8 @@ def steiner_tree(
 ) -> Tree:
     """A tree that joins the terminals, at no more than twice the cheapest cost.
 
-    It is the minimum spanning tree of their pairwise costs, with shared steps counted once
-    and dead ends trimmed. With `exact` it is the cheapest tree, or the best one found in
+    It starts as the minimum spanning tree of their pairwise costs, and a local search brings
+    it close to the cheapest. With `exact` it is the cheapest tree, or the best one found in
     `time_limit` seconds. Raises `IslandsError` if no path joins some terminals.
     """
     terminals = np.unique(np.asarray(terminals, np.int64))
@@ -51,15 +60,54 @@ def steiner_tree(
     # With two terminals the tree is their cheapest path.
     paths = _closure_paths(graph, steps, matrix, terminals)
     tree = _as_tree(graph, paths, terminals, len(terminals) <= 2)
-    if not exact or tree.optimal:
+    if tree.optimal:
+        return tree
+    progress = progress or Progress()
+    tree = _improved(graph, steps, tree, terminals, progress.part(0, 0.1 if exact else 1, _STARTS))
+    if not exact:
         return tree
     steps = steps[without_dead_ends(*graph.ends(steps), _marks(graph, terminals))]
-    chosen, optimal = solve_steiner(graph, steps, terminals, time_limit, progress or Progress())
+    solving = progress.part(0.1, 1, min(time_limit, 60))
+    chosen, optimal = solve_steiner(graph, steps, terminals, time_limit, solving)
     if chosen is not None:
         solved = _as_tree(graph, chosen, terminals, optimal)
         if solved.cost <= tree.cost:
             return solved
     return Tree(tree.steps, tree.cost, optimal)
+
+
+def steiner_forest(graph: Graph, sources: Ints, anchors: Ints, **options: Any) -> Tree:
+    """Routes that join each source to any one anchor. `options` are those of `steiner_tree`.
+
+    In an `IslandsError`, the group with the vertex `graph.size` is the one that reaches an anchor.
+    """
+    steps, hub = graph.steps(), graph.size
+    merged = np.arange(hub)
+    merged[anchors] = hub
+    tails, heads = (merged[ends] for ends in graph.ends(steps))
+    joined = SparseGraph(hub + 1, tails, heads, graph.step_costs[steps])
+    tree = steiner_tree(joined, np.append(merged[sources], hub), **options)
+    return replace(tree, steps=np.sort(steps[tree.steps]))
+
+
+def _improved(graph: Graph, steps: Ints, tree: Tree, terminals: Ints, progress: Progress) -> Tree:
+    """Refine the tree. While work is cheap, also refine trees found on shaken costs."""
+    demand, rng = Demand.joining(terminals, terminals[:1]), np.random.default_rng(0)
+    best = refined(Forest(graph, tree.steps, demand), progress.quiet(), _ROUNDS)
+    ends, costs, tried = graph.ends(steps), graph.step_costs[steps], {tree.steps.tobytes()}
+    for _ in range(min(_STARTS, _BUDGET // (len(terminals) * (len(steps) + _OVERHEAD)))):
+        progress.advance()
+        favoured = np.isin(steps, best.network.steps) & (rng.random(len(steps)) < 0.5)
+        noise = rng.uniform(0.4, 1, graph.size)
+        factors = noise[ends[0]] * noise[ends[1]] * np.where(favoured, 0.7, 1)
+        shaken = SparseGraph(graph.size, *ends, costs * factors)
+        matrix = undirected_matrix(*ends, shaken.step_costs, graph.size)
+        start = steps[_closure_paths(shaken, np.arange(len(steps)), matrix, terminals)]
+        if start.tobytes() not in tried:
+            tried.add(start.tobytes())
+            found = refined(Forest(graph, start, demand), progress.quiet(), _ROUNDS)
+            best = min(best, found, key=lambda forest: forest.cost)
+    return min(tree, _as_tree(graph, best.network.steps, terminals, False), key=lambda t: t.cost)
 
 
 def _marks(graph: Graph, vertices: Ints) -> Bools:

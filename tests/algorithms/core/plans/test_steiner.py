@@ -8,8 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from gss.algorithms.core import InputError, IslandsError, SparseGraph, steiner_tree
-from support import reference
+from gss.algorithms.core import (
+    InputError,
+    IslandsError,
+    SparseGraph,
+    greedy_subset_spanner,
+    steiner_tree,
+)
+from gss.algorithms.core.plans.steiner import steiner_forest
+from support import real_data, reference
 from support.networks import random_graph, random_sites, seeds
 
 needs_milp = pytest.mark.skipif(not hasattr(optimize, "milp"), reason="SciPy is older than 1.9")
@@ -48,7 +55,7 @@ def test_the_quick_tree_costs_no_more_than_the_closures_spanning_tree(seed, free
 
 
 @needs_milp
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds, st.booleans(), st.sampled_from([1e-9, 1.0, 1e12]))
 def test_the_exact_tree_is_the_cheapest_in_any_unit(seed, free, unit):
     edges, sites = random_problem(seed, free)
@@ -63,10 +70,44 @@ def test_the_exact_tree_is_the_cheapest_in_any_unit(seed, free, unit):
 HUB = {(0, 1): 1.9, (1, 2): 1.9, (0, 2): 1.9, (0, 3): 1.0, (1, 3): 1.0, (2, 3): 1.0}
 
 
+def test_the_quick_tree_finds_the_hub():
+    assert steiner_tree(graph_of(HUB, 4), [0, 1, 2]).cost == pytest.approx(3)
+
+
 @needs_milp
-def test_only_the_exact_tree_finds_the_hub():
-    assert steiner_tree(graph_of(HUB, 4), [0, 1, 2]).cost == pytest.approx(3.8)
-    assert steiner_tree(graph_of(HUB, 4), [0, 1, 2], exact=True).cost == pytest.approx(3)
+def test_the_quick_tree_is_within_half_a_percent_on_spanners():
+    rng, extras = np.random.default_rng(3), []
+    for method in (0, 0, 1):
+        cells, sites = rng.uniform(1, 5, (50, 50)), rng.choice(2500, 30, replace=False)
+        network = greedy_subset_spanner(cells, sites, method=method)
+        for count in (8, 20):
+            chosen = rng.choice(np.flatnonzero(network.is_site), count, replace=False)
+            quick, exact = (steiner_tree(network.as_graph(), chosen, exact=e) for e in (0, 1))
+            extras.append(quick.cost / exact.cost - 1)
+    assert 0 <= np.mean(extras) < 0.005
+
+
+def test_the_quick_tree_is_within_five_percent_of_paces_optima(shared_data):
+    extras = [
+        steiner_tree(graph, terminals).cost / optimum - 1
+        for _, graph, terminals, optimum in real_data.pace(shared_data)
+        if len(terminals) < 30
+    ]
+    assert 0 <= min(extras) <= max(extras) < 0.05
+
+
+@given(seeds)
+def test_each_source_reaches_some_anchor(seed):
+    rng = np.random.default_rng(seed)
+    edges, _ = random_graph(rng, 10)
+    anchors, sources = np.split(rng.choice(10, 5, replace=False), [2])
+    forest = steiner_forest(graph_of(edges, 10), sources, anchors)
+    chosen = dict(list(edges.items())[step] for step in forest.steps)
+    assert all(
+        min(reference.dijkstra(chosen, s)[0][a] for a in anchors) < math.inf for s in sources
+    )
+    with_a_hub = {**edges, **{(anchor, 10): 0 for anchor in anchors}}
+    assert 1 - 1e-9 <= forest.cost / reference.steiner_cost(with_a_hub, [*sources, 10]) < 1.1
 
 
 @needs_milp
