@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QColor, QImage
 
 from ...algorithms.core.arrays import Floats
 from ...algorithms.layers.rasters.cost_surface import CostSurface
-from ...algorithms.layers.vectors.site_placement import Placement
+from ...algorithms.layers.sites.site_placement import Placement
 from ...algorithms.translation import tr
 from ..styles import palette
 

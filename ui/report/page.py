@@ -9,7 +9,7 @@ from html import escape
 from ...algorithms.catalogue import RESOURCES
 from ...algorithms.layers.outputs.comparison_table import Row
 from ...algorithms.layers.rasters.cost_surface import CostSurface
-from ...algorithms.layers.vectors.site_placement import Placement
+from ...algorithms.layers.sites.site_placement import Placement
 from ...algorithms.translation import tr
 from .charts import Bar, Point, Series, bar_chart, line_chart
 from .maps import Maps

@@ -16,9 +16,9 @@ from ...compat import fields
 from ...core.arrays import Ints
 from ...core.graphs.network import Network
 from ..rasters.cost_surface import CostSurface
+from ..sites.site_placement import LEFT_OUT, Placement
 from ..vectors.network_layer import NetworkLayer
 from ..vectors.network_origin import FIELDS, Origin
-from ..vectors.site_placement import LEFT_OUT, Placement
 from .feature_writer import FeatureTable, carried_fields, line, point
 
 _CHUNK = 8192

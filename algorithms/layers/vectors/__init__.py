@@ -1,1 +1,1 @@
-"""Sites, networks and overlays, read from vector layers."""
+"""Networks, overlays and tables, read from vector layers."""

@@ -1,6 +1,6 @@
 """Is a network still what its figures say? Every reader of one asks here.
 
-Its lines must match their lengths, a site must be where its node is, and costs must be its own.
+Its lines must match their lengths, and costs must be its own. `site_nodes` checks its sites.
 """
 
 from __future__ import annotations
@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
 
 from ...core.arrays import Floats, Ints, run_starts
 from ...core.costs.fingerprint import has_fingerprint
@@ -21,15 +20,13 @@ from ..ground.globe import globe_of
 from ..ground.grid_frame import Frame
 from ..ground.measuring import TOLERATED_SCALE_ERROR, Ground
 from ..ground.reprojection import Reprojection
-from .network_layer import NO_NODE, NetworkLayer
+from .network_layer import NetworkLayer
 from .network_origin import Origin
-from .site_reader import Sites
 
 _LENGTH_ERROR = 0.003
 _COST_ERROR = 1e-4
-# In cells: how far from a centre a route's point may lie, and a site from its node.
+# In cells: how far from a centre a route's point may lie.
 _ON_CENTRE = 0.05
-_NEARBY = 3
 
 
 def with_lengths_checked(network: NetworkLayer, origins: list[Origin]) -> NetworkLayer:
@@ -149,82 +146,3 @@ def _priced_on(network: NetworkLayer, grid: Grid, frame: Frame) -> Floats:
     steps = steps_between(vertices[:-1][joined], vertices[1:][joined], grid.costs.shape)
     costs = np.where(steps < 0, np.nan, grid.step_costs[steps])
     return np.where(astray, np.nan, np.bincount(routes[1:][joined], costs, len(astray)))
-
-
-def nodes_of(
-    sites: Sites, network: NetworkLayer, feedback: QgsProcessingFeedback, *, by_label: bool
-) -> Ints:
-    """The node of each site. With `by_label`, one that lies elsewhere is found by its label."""
-    nodes = network.nodes_at(sites.points)
-    in_place = nodes != NO_NODE
-    if by_label:
-        # A site that was snapped lies away from its node, which still bears its label.
-        for index in np.flatnonzero(~in_place):
-            label = f";{sites.labels[index]};"
-            named = [node for node, text in network.site_labels.items() if label in f";{text};"]
-            nodes[index] = named[0] if len(named) == 1 else NO_NODE
-    if (nodes == NO_NODE).any():
-        raise InputError(
-            "These sites are not nodes of '{layer}': {sites}. Run the spanner with them, or "
-            "restore their routes. For sites that were snapped, use the placed sites or set the "
-            "label field.",
-            layer=network.name,
-            sites=abridge([sites.labels[index] for index in np.flatnonzero(nodes == NO_NODE)], 50),
-        )
-    _check_distances(sites, network, nodes, in_place, feedback)
-    junctions = [
-        index for index, node in enumerate(nodes.tolist()) if node not in network.site_labels
-    ]
-    if junctions and network.site_labels:
-        feedback.pushWarning(
-            tr(
-                "Junctions of the network are among the sites ({count}): {sites}. They are served "
-                "too, which may cost more. On a layer of nodes, select those whose kind is 'site'.",
-                count=len(junctions),
-                sites=abridge([sites.labels[index] for index in junctions]),
-            )
-        )
-    return nodes
-
-
-def _check_distances(
-    sites: Sites,
-    network: NetworkLayer,
-    nodes: Ints,
-    in_place: Ints,
-    feedback: QgsProcessingFeedback,
-) -> None:
-    metres = globe_of(network.crs).metres(network.wrapped(sites.points), network.nodes[nodes])
-    # How far a site may lie from its node without a word, and how far at all.
-    quiet, most = 10 * float(np.median(network.length_km)), math.inf
-    if network.origin is not None:
-        frame, snapped = network.origin.frame, network.origin.snapped_m
-        cell = np.nanmax(
-            frame.globe.metres_along(frame.to_map(np.arange(2), np.arange(2))), initial=0
-        )
-        quiet, most = snapped * (1 + 2 * TOLERATED_SCALE_ERROR), snapped + _NEARBY * cell
-        most = max(most, quiet)
-    away = ~(metres <= quiet) & ~(in_place & network.knows_its_cells)
-
-    def listed(chosen: Ints) -> str:
-        return abridge(
-            [f"{sites.labels[i]} ({metres[i] / 1000:,.3f} km)" for i in chosen], 20, "; "
-        )
-
-    moved = np.flatnonzero(away & ~(metres <= most))
-    if len(moved):
-        raise InputError(
-            "These sites have moved since '{layer}' was made, and lie this far from their nodes: "
-            "{sites}. Run the spanner again with the sites where they are now.",
-            layer=network.name,
-            sites=listed(moved),
-        )
-    if away.any():
-        feedback.pushWarning(
-            tr(
-                "These sites lie away from their nodes in '{layer}', and the way there is not in "
-                "the cost: {sites}. If they have moved, run the spanner again.",
-                layer=network.name,
-                sites=listed(np.flatnonzero(away)),
-            )
-        )

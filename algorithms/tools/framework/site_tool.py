@@ -11,8 +11,8 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.search.site_costs import SiteCosts
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
-from ...layers.vectors.site_placement import Placement, connect, count_site_cells, place_sites
-from ...layers.vectors.site_reader import read_sites
+from ...layers.sites.site_placement import Placement, connect, count_site_cells, place_sites
+from ...layers.sites.site_reader import read_sites
 from ...translation import tr
 from .inputs import Parameters
 from .tool import Job, Tool

@@ -20,9 +20,9 @@ from ...core.arrays import Ints
 from ...core.errors import abridge_groups
 from ...layers.outputs.network_tables import chosen_routes_table
 from ...layers.rasters.cost_surface import common_crs
-from ...layers.vectors.network_checks import nodes_of
+from ...layers.sites.site_nodes import nodes_of
+from ...layers.sites.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.network_reader import read_network
-from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...translation import tr
 from ..framework.inputs import Parameters
 from ..framework.parameters import LINES, POINTS, declare_id_field, declare_network, real

@@ -21,10 +21,10 @@ from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.globe import globe_of
 from ...layers.ground.reprojection import Reprojection
+from ...layers.sites.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.network_checks import compare_costs
 from ...layers.vectors.network_layer import NetworkLayer
 from ...layers.vectors.network_reader import read_network
-from ...layers.vectors.site_reader import Sites, label_field, read_sites
 from ...layers.vectors.sources import as_cost
 from ...simccs.candidate_network import (
     cut_at,

@@ -19,7 +19,7 @@ from ...core.errors import InputError, abridge
 from ...core.progress import Progress
 from ...translation import tr
 from ..ground.reprojection import Reprojection
-from .sources import Snapshot, as_text, features_with_geometry, field_index
+from ..vectors.sources import Snapshot, as_text, features_with_geometry, field_index
 
 # Far above the limit on distinct site cells: it only spares reading a wrong layer to its end.
 _MOST_POINTS = 200_000
