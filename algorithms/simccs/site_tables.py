@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..text.decoding import FormatError, shortened
-from ..text.delimited import Row, TextTable, parse_number, read_table
+from ..text.delimited import Row, TextTable, decimal_mark, parse_number, read_table
 
 CAPTURE, STORAGE = "capture", "storage"
 FIGURES = (
@@ -95,9 +95,8 @@ def read_site_table(path: Path, role: str, encoding: str = "") -> tuple[list[Sit
     _check_headings(path, headers, layout, role)
     _check_widths(path, table, start, layout, is_csv=is_csv)
 
-    places = "".join(row.cell(layout.numbers[axis]) for row in rows for axis in "xy")
-    commas, points = places.count(","), places.count(".")
-    decimal = "," if commas > points or (not points and table.separator == ";") else "."
+    places = (row.cell(layout.numbers[axis]) for row in rows for axis in "xy")
+    decimal = decimal_mark(places, table.separator)
     # Where spaces separate fields a name may be several, and the headings tell how many follow it.
     after_name = None
     if table.separator == " " and not is_csv:

@@ -1,4 +1,4 @@
-"""Opening SimCCS's text files, however they were saved."""
+"""Opening text files, however they were saved."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _MARKS = (
 class FormatError(InputError):
     """A fault at one line of a file. Its template starts with "{file}, line {line}: "."""
 
-    def __init__(self, template: str, path: Path, line: int, **values: object) -> None:
+    def __init__(self, template: str, path: Path | str, line: int, **values: object) -> None:
         super().__init__(template, file=path, line=line, **values)
         self.line = line
 

@@ -6,6 +6,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,8 +39,13 @@ class TextTable(NamedTuple):
     guessed_encoding: str
 
 
-def read_table(path: Path, encoding: str = "") -> TextTable:
-    """`encoding` applies to a file that is not Unicode."""
+def read_table(
+    path: Path, encoding: str = "", fits: Callable[[list[Row]], bool] = lambda rows: False
+) -> TextTable:
+    """`encoding` applies to a file that is not Unicode.
+
+    The separator is the one that gives most numbers, among those whose rows `fit` if any do.
+    """
     with opened(path) as file:
         data = file.read(_MOST_BYTES + 1)
     if len(data) > _MOST_BYTES or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -56,13 +62,16 @@ def read_table(path: Path, encoding: str = "") -> TextTable:
             text.count("\n", 0, text.index("\0")) + 1,
         )
 
-    def numbers_found(separator: str) -> int:
-        start = text[:_SNIFFED_CHARACTERS].replace('"', "")
-        return sum(row.number_count for row in _split(path, start, separator))
+    start = text[:_SNIFFED_CHARACTERS].replace('"', "")
+    samples = {separator: _split(path, start, separator) for separator in "\t;,| "}
 
-    separator = max("\t;,|", key=numbers_found)
+    def numbers_found(separator: str) -> int:
+        return sum(row.number_count for row in samples[separator])
+
+    fitting = [separator for separator in "\t;,|" if fits(samples[separator])]
+    separator = max(fitting or "\t;,|", key=numbers_found)
     # Spaces are the last resort, since splitting at them loses empty fields.
-    if numbers_found(" ") > 2 * numbers_found(separator):
+    if not fitting and numbers_found(" ") > 2 * numbers_found(separator):
         separator = " "
     return TextTable(_split(path, text, separator), separator, guess)
 
@@ -106,6 +115,21 @@ def _split(path: Path, text: str, separator: str) -> list[Row]:
             reason=error,
         ) from error
     return rows
+
+
+def decimal_mark(cells: Iterable[str], separator: str) -> str:
+    """By the majority of some cells that hold small numbers."""
+    text = " ".join(cells)
+    commas, points = text.count(","), text.count(".")
+    return "," if commas > points or (not points and separator == ";") else "."
+
+
+def parse_figure(text: str, decimal: str = "") -> float | None:
+    """As `parse_number`, and with the other mark too where that cannot be grouping thousands."""
+    number = parse_number(text, decimal or ".")
+    if number is None and not re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", text):
+        return parse_number(text, "." if decimal == "," else ",")
+    return number
 
 
 def parse_number(text: str, decimal: str) -> float | None:

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
@@ -24,12 +25,16 @@ from ...translation import tr
 class Snapshot:
     """A layer's features as they are now. It outlives the layer, and serves any one thread."""
 
+    # Set on the points that were made from a table: the decimal mark of its text.
+    is_table, decimal = False, ""
+
     def __init__(
         self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition | None = None
     ) -> None:
         self._features: QgsVectorLayerFeatureSource | None = QgsVectorLayerFeatureSource(layer)
         self.name: str = layer.name()
         self.crs, self.fields, self.wkb_type = layer.crs(), layer.fields(), layer.wkbType()
+        self.has_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
         self._request = QgsFeatureRequest()
         if choice is not None:
             self._choose(layer, choice)

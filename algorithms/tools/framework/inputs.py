@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsMapLayer,
     QgsProcessingAlgorithm,
@@ -18,12 +19,16 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...compat import plain
+from ...compat import plain, quiet_gdal
 from ...core.errors import InputError
 from ...layers.outputs.destinations import Location, location_of_layer
 from ...layers.rasters.raster_reader import Raster, open_raster
+from ...layers.sites.site_table import points_of_table
+from ...layers.vectors.sheets import Sheet, file_behind, sheet_of, table_file
 from ...layers.vectors.sources import Snapshot, unread_rows
 from ...main_thread import close_idle_files
+from ...text.coordinates import header_of
+from ...text.delimited import Row
 from ...translation import tr
 
 Parameters = dict[str, Any]
@@ -59,6 +64,7 @@ class Inputs:
         self._open: list[Raster | Snapshot] = []
         self.locations: list[Location] = []
         self.warnings: list[str] = []
+        self.infos: list[str] = []
 
     def raster(self, name: str) -> Raster:
         layer = self._algorithm.parameterAsRasterLayer(self._parameters, name, self._context)
@@ -72,11 +78,44 @@ class Inputs:
         self.locations += (Location(file) for file in raster.files if not own or file != own.path)
         return raster
 
-    def source(self, name: str) -> Snapshot:
+    def _vector(self, name: str) -> tuple[Any, Any]:
+        """The layer, if there is one, and the choice of its features, if one was made."""
         value = self._parameters.get(name)
         choice = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
         given = {name: value if choice is None else choice.source}
-        layer = self._algorithm.parameterAsVectorLayer(given, name, self._context)
+        with quiet_gdal():
+            return self._algorithm.parameterAsVectorLayer(given, name, self._context), choice
+
+    def table(self, name: str, fits: Callable[[list[Row]], bool]) -> list[Sheet]:
+        """Its rows as people see them. `fits` tells whether rows were split in the right places."""
+        file = table_file(self._parameters.get(name))
+        if file is None:
+            layer, choice = self._vector(name)
+            is_part = choice is not None and (
+                choice.selectedFeaturesOnly
+                or choice.featureLimit >= 0
+                or getattr(choice, "filterExpression", "")
+            )
+            file = None if layer is None or is_part else file_behind(layer)
+        if file is None:
+            return [sheet_of(self.source(name))]
+        self.locations.append(Location(file.path))
+        return file.sheets(fits)
+
+    def sites(self, name: str, table_crs: QgsCoordinateReferenceSystem) -> Snapshot:
+        """Features, or the points of a table."""
+        layer, file = self._vector(name)[0], table_file(self._parameters.get(name))
+        if layer.isSpatial() if layer is not None else file is None:
+            return self.source(name)
+        title = Path(self._parameters[name]).stem if file else layer.name()
+        crs = layer.crs() if layer is not None and not table_crs.isValid() else table_crs
+        sheets = self.table(name, lambda rows: header_of(rows) is not None)
+        points = points_of_table(title, sheets, crs, self.infos.append, self.warnings.append)
+        self._open.append(points)
+        return points
+
+    def source(self, name: str) -> Snapshot:
+        layer, choice = self._vector(name)
         if layer is not None:
             return self._take_features(layer, choice)
         source = self._algorithm.parameterAsSource(self._parameters, name, self._context)
@@ -89,6 +128,9 @@ class Inputs:
 
     def sources(self, name: str) -> list[Snapshot]:
         return list(map(self._take_features, self._layers(name, QgsVectorLayer)))
+
+    def rasters(self, name: str) -> list[Raster]:
+        return list(map(self._take_raster, self._layers(name, QgsRasterLayer)))
 
     def _layers(self, name: str, kind: type) -> list[Any]:
         layers = self._algorithm.parameterAsLayerList(self._parameters, name, self._context)

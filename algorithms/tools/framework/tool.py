@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
+    QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsVectorLayer,
 )
 
 from ....ui.styles.presenting import Style, present
@@ -20,6 +22,7 @@ from ...core.errors import Cancelled
 from ...core.progress import Progress
 from ...failures import explain
 from ...layers.outputs.transaction import Outputs
+from ...layers.vectors.sheets import table_file
 from ...translation import tr
 from .inputs import Inputs, Parameters, borrowed_layers
 from .toolbox_entry import ToolboxEntry
@@ -71,13 +74,33 @@ class Tool(ToolboxEntry):
             )
         self.addParameter(parameter)
 
+    def number(self, job: Job, name: str) -> float:
+        return float(self.parameterAsDouble(job.parameters, name, job.context))
+
+    def choice(self, job: Job, name: str) -> int:
+        return int(self.parameterAsEnum(job.parameters, name, job.context))
+
+    def text(self, job: Job, name: str) -> str:
+        """Nothing for a parameter that this tool lacks."""
+        if self.parameterDefinition(name) is None:
+            return ""
+        return str(self.parameterAsString(job.parameters, name, job.context))
+
     def checkParameterValues(
         self, parameters: Parameters, context: QgsProcessingContext
     ) -> tuple[bool, str]:
         if fault := self._number_fault(parameters):
             return False, fault
+        # We read files of tables ourselves, also those that QGIS cannot.
+        tables = {
+            definition.name(): QgsVectorLayer("None", "", "memory")
+            for definition in self.parameterDefinitions()
+            if definition.type() == "source"
+            and QgsProcessing.SourceType.TypeVector in definition.dataTypes()
+            and table_file(parameters.get(definition.name()))
+        }
         with borrowed_layers(context):
-            return super().checkParameterValues(parameters, context)
+            return super().checkParameterValues({**parameters, **tables}, context)
 
     def _number_fault(self, parameters: Parameters) -> str:
         """QGIS's own message names neither the value nor the range, and lets NaN through."""
@@ -145,6 +168,8 @@ class Tool(ToolboxEntry):
         progress = Progress(
             report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
         )
+        for info in self.inputs.infos:
+            feedback.pushInfo(info)
         for warning in self.inputs.warnings:
             feedback.pushWarning(warning)
         with Outputs(self, parameters, context, feedback) as outputs:
