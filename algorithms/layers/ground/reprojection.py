@@ -35,7 +35,7 @@ class Reprojection:
         target: QgsCoordinateReferenceSystem,
         context: QgsCoordinateTransformContext,
     ) -> None:
-        self.source, self.target, self._context = source, target, context
+        self.source, self.target, self.context = source, target, context
         self.is_needed = source.isValid() and target.isValid() and source != target
         self._transform = QgsCoordinateTransform(source, target, context)
         # QGIS would hand the coordinates back unchanged.
@@ -52,7 +52,7 @@ class Reprojection:
         return not one.is_flat and math.isclose(one.radius, other.radius, rel_tol=0.03)
 
     def reversed(self) -> Reprojection:
-        return Reprojection(self.target, self.source, self._context)
+        return Reprojection(self.target, self.source, self.context)
 
     def points(self, points: Floats) -> Floats:
         """NaN for those that have no place in the target."""

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...core.arrays import Ints
 from ...core.errors import InputError, abridge
+from ...core.progress import Progress
 from ...translation import tr
 from ..ground.globe import globe_of
 from ..ground.measuring import TOLERATED_SCALE_ERROR
+from ..ground.reprojection import Reprojection
 from ..vectors.network_layer import NO_NODE, NetworkLayer
+from .site_areas import cells_of_area
 from .site_reader import Sites
 
 # In cells: how far a site may lie from its node.
@@ -24,6 +28,8 @@ def nodes_of(
 ) -> Ints:
     """The node of each site. With `by_label`, one that lies elsewhere is found by its label."""
     nodes = network.nodes_at(sites.points)
+    if sites.areas:
+        sites = _with_areas_at_their_nodes(sites, network, nodes)
     in_place = nodes != NO_NODE
     if by_label:
         # A site that was snapped lies away from its node, which still bears its label.
@@ -53,6 +59,30 @@ def nodes_of(
             )
         )
     return nodes
+
+
+def _with_areas_at_their_nodes(sites: Sites, network: NetworkLayer, nodes: Ints) -> Sites:
+    """Fill in `nodes`: of the site nodes in an area, that with its label or the spare one."""
+    nodes[list(sites.areas)] = NO_NODE
+    points, taken, frame = sites.points.copy(), set(nodes.tolist()), network.frame
+    places = Reprojection(network.crs, frame.crs, network.context).points(network.nodes)
+    vertices, within = frame.locate(frame.wrap(places))
+    for index in sites.areas:
+        cells, label = cells_of_area(sites, index, frame, Progress()), sites.labels[index]
+        inside = np.flatnonzero(within & np.isin(vertices, cells)).tolist()
+        found = [node for node in inside if node in network.site_labels or not network.site_labels]
+        named = [node for node in found if f";{label};" in f";{network.site_labels.get(node)};"]
+        found = named or [node for node in found if node not in taken] or found
+        if len(found) > 1:
+            raise InputError(
+                "The site {site} covers several nodes of '{layer}'. Set the label field that the "
+                "spanner had, or use its placed sites.",
+                site=label,
+                layer=network.name,
+            )
+        for node in found:
+            nodes[index], points[index] = node, network.nodes[node]
+    return replace(sites, points=points)
 
 
 def _check_distances(

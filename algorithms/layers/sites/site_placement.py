@@ -18,6 +18,7 @@ from ...translation import tr
 from ..ground.grid_frame import Frame, describe_extent
 from ..limits import MOST_SITES
 from ..rasters.cost_surface import CostSurface
+from .site_areas import cells_of_area, cheapest_cells
 from .site_reader import Sites
 
 LEFT_OUT = -1
@@ -80,6 +81,8 @@ def place_sites(
     frame = surface.frame
     points = frame.wrap(sites.points)
     vertices, within = frame.locate(points)
+    if sites.areas:
+        _place_areas(sites, surface, vertices, within, progress)
     astray = np.flatnonzero(~(within & surface.grid.linked.ravel()[vertices]))
     moved = np.zeros(len(points))
     cornered = within & np.isin(
@@ -125,6 +128,22 @@ def place_sites(
         )
     vertices[stranded], moved[stranded] = LEFT_OUT, np.nan
     return Placement(sites, vertices, moved)
+
+
+def _place_areas(
+    sites: Sites, surface: CostSurface, vertices: Ints, within: Bools, progress: Progress
+) -> None:
+    """Set `vertices` and `within` for each polygon or line that has an open cell."""
+    is_open = surface.grid.linked.ravel()
+    cells = {index: cells_of_area(sites, index, surface.frame, progress) for index in sites.areas}
+    usable = {index: own[is_open[own]] for index, own in cells.items() if is_open[own].any()}
+    is_point = within & is_open[vertices]
+    is_point[list(cells)] = False
+    chosen = cheapest_cells(surface.grid, list(usable.values()), vertices[is_point], progress)
+    for index, own in cells.items():
+        if len(own):
+            vertices[index], within[index] = own[0], True
+    vertices[list(usable)] = chosen
 
 
 def connect(

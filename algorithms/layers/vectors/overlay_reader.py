@@ -101,6 +101,12 @@ def read_shapes(
     return shapes
 
 
+def shapes_of(geometry: QgsGeometry, bridge: OutlineBridge, frame: Frame) -> Shapes:
+    """One feature's lines and polygons. Raises `NoPlace`."""
+    parts = (part for part in _simple_parts(geometry) if part.type() != _Kind.PointGeometry)
+    return _in_cells([_Part(*piece, 0) for part in parts for piece in bridge.carry(part)], frame)
+
+
 def _charge(feature: QgsFeature, index: int, default: float, layer: str) -> float:
     text = as_text(feature[index]).strip()
     charge = as_cost(text) if text else default

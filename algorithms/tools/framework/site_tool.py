@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from qgis.core import QgsProcessingContext
+from qgis.core import QgsProcessingContext, QgsProcessingParameterEnum
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -12,9 +12,10 @@ from ...core.progress import Progress
 from ...core.search.site_costs import SiteCosts
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.sites.site_placement import Placement, connect, count_site_cells, place_sites
-from ...layers.sites.site_reader import read_sites
 from ...translation import tr
 from .inputs import Parameters
+from .parameters import real
+from .site_inputs import SiteInputs, declare_site_fields, declare_site_layers
 from .tool import Job, Tool
 
 
@@ -28,7 +29,7 @@ class Study:
 
     def with_sites(self) -> tuple[Placement, SiteCosts]:
         if self.placement is None or self.table is None:
-            raise InputError("This tool needs sites. Choose a layer of points.")
+            raise InputError("This tool needs sites. Choose a layer or a table of them.")
         return self.placement, self.table
 
     def site_points(self) -> Floats:
@@ -38,9 +39,33 @@ class Study:
 
 
 class SiteTool(Tool):
+    def declare_sites(self, *, optional: bool = False) -> None:
+        declare_site_layers(
+            self,
+            tr("Sites"),
+            tr(
+                "The places that may be connected. Sites in one cell share a node. A polygon or a "
+                "line is placed at its cell that is cheapest to reach from the point sites, and k "
+                "then holds for that cell: another part of it may be nearer to some sites."
+            ),
+            optional=optional,
+        )
+        declare_site_fields(self, tr("It sets the symbols, not the routes."))
+        self.add(
+            real("SNAP_DISTANCE", tr("Snap distance (metres)"), 0),
+            tr("A site on a blocked cell or outside the raster moves to an open cell this near."),
+            advanced=True,
+        )
+        options = [tr("Stop with an error"), tr("Warn, leave them out, and span each island apart")]
+        self.add(
+            QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, False, 0),
+            tr("What to do about sites with no open cell, and groups of sites that no path joins."),
+            advanced=True,
+        )
+
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._raster = self.inputs.raster("INPUT")
-        self._sites = self.inputs.optional_source("SITES")
+        self._sites = SiteInputs(self, parameters, context)
 
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         """The memory needed beyond one search. Also the place to refuse a job early."""
@@ -48,23 +73,10 @@ class SiteTool(Tool):
 
     def load(self, job: Job, progress: Progress) -> Study:
         parameters, context, feedback = job.parameters, job.context, job.feedback
-        layers = [(self._raster.name, self._raster.frame.crs)]
-        if self._sites is not None:
-            layers.append((self._sites.name, self._sites.crs))
-        crs = common_crs(layers, feedback)
+        crs = common_crs([(self._raster.name, self._raster.frame.crs), *self._sites.crss], feedback)
         source = CostSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
 
-        sites = None
-        if self._sites is not None:
-            sites = read_sites(
-                self._sites,
-                crs,
-                context.transformContext(),
-                feedback,
-                progress.quiet(),
-                id_field=self.parameterAsString(parameters, "ID_FIELD", context),
-                role_field=self.parameterAsString(parameters, "ROLE_FIELD", context),
-            )
+        sites = self._sites.read(job, crs, guess=False) if self._sites.layers else None
         site_count = count_site_cells(sites, source.frame) if sites else 0
         # First without the extras, whose estimate may read the raster.
         source.check_memory(site_count)

@@ -1,0 +1,123 @@
+"""The sites of any tool: SITES and STORAGE, as points, areas or tables."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+)
+
+from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites, label_field, read_sites, role_field
+from ...layers.vectors.sources import Snapshot
+from ...translation import tr
+from .inputs import Parameters, is_set
+from .parameters import TABLE
+from .tool import Job, Tool
+
+
+def site_field(name: str, label: str, layer: str = "SITES") -> QgsProcessingParameterField:
+    return QgsProcessingParameterField(name, label, None, layer, optional=True)
+
+
+def declare_site_layers(tool: Tool, label: str, help_text: str, *, optional: bool = False) -> None:
+    kinds = tr(
+        "Points, polygons or lines in any CRS, or a table (CSV, Excel, ODS) with columns of "
+        "longitude and latitude."
+    )
+    tool.add(
+        QgsProcessingParameterFeatureSource("SITES", label, [TABLE], optional=optional),
+        f"{help_text} {kinds}",
+    )
+    tool.add(
+        QgsProcessingParameterFeatureSource("STORAGE", tr("Storage sites"), [TABLE], optional=True),
+        tr(
+            "A second layer or table, whose features are all storage sites. The sites above then "
+            "capture, unless their role field says otherwise."
+        ),
+    )
+    tool.add(
+        QgsProcessingParameterCrs("TABLE_CRS", tr("CRS of site tables"), optional=True),
+        tr("For a table whose x and y are metres or feet. Degrees are taken as WGS 84."),
+        advanced=True,
+    )
+
+
+def declare_site_fields(tool: Tool, role_help: str) -> None:
+    tool.add(
+        site_field("ID_FIELD", tr("Label field")),
+        tr(
+            "Names each site in the results and in messages. If it is not set, a field such as "
+            "'site' or 'name' is used; a spanner numbers a lone layer of points by feature id."
+        ),
+    )
+    tool.add(
+        site_field("ROLE_FIELD", tr("Role field")),
+        tr("Says whether a site is 'capture' or 'storage'.") + " " + role_help,
+    )
+    tool.add(
+        site_field("STORAGE_ID_FIELD", tr("Label field of the storage sites"), "STORAGE"),
+        tr("If it is not set, the field with the label field's name, or one such as 'name'."),
+        advanced=True,
+    )
+
+
+class SiteInputs:
+    """Made in `gather`. `layers` has each layer by its parameter's name."""
+
+    def __init__(self, tool: Tool, parameters: Parameters, context: QgsProcessingContext) -> None:
+        crs = QgsCoordinateReferenceSystem()
+        if is_set(parameters, "TABLE_CRS"):
+            crs = tool.parameterAsCrs(parameters, "TABLE_CRS", context)
+        self.layers: dict[str, Snapshot] = {
+            name: tool.inputs.sites(name, crs)
+            for name in ("SITES", "STORAGE")
+            if is_set(parameters, name)
+        }
+        self._chosen = {
+            name: tool.parameterAsString(parameters, name, context)
+            for name in ("ID_FIELD", "ROLE_FIELD", "STORAGE_ID_FIELD")
+            if tool.parameterDefinition(name) is not None
+        }
+
+    @property
+    def crss(self) -> list[tuple[str, QgsCoordinateReferenceSystem]]:
+        return [(layer.name, layer.crs) for layer in self.layers.values()]
+
+    @property
+    def has_chosen_labels(self) -> bool:
+        return bool(self._chosen.get("ID_FIELD") or self._chosen.get("STORAGE_ID_FIELD"))
+
+    def read(self, job: Job, crs: QgsCoordinateReferenceSystem, *, guess: bool = True) -> Sites:
+        return reduce(Sites.joined, self.read_each(job, crs, guess=guess).values())
+
+    def read_each(
+        self, job: Job, crs: QgsCoordinateReferenceSystem, *, guess: bool = True
+    ) -> dict[str, Sites]:
+        """Without `guess`, a lone layer of points has only the fields chosen, as released."""
+        found = {}
+        for name, layer in self.layers.items():
+            label, role = self._chosen.get("ID_FIELD", ""), self._chosen.get("ROLE_FIELD", "")
+            if name == "STORAGE":
+                shared = label if layer.fields.lookupField(label) >= 0 else ""
+                label, role = (
+                    self._chosen.get("STORAGE_ID_FIELD") or shared or label_field(layer),
+                    "",
+                )
+            elif guess or "STORAGE" in self.layers or layer.is_table or not layer.has_points:
+                label, role = label or label_field(layer), role or role_field(layer)
+            found[name] = read_sites(
+                layer,
+                crs,
+                job.context.transformContext(),
+                job.feedback,
+                job.progress.quiet(),
+                id_field=label,
+                role_field=role,
+                role=STORAGE if name == "STORAGE" else CAPTURE * ("STORAGE" in self.layers),
+            )
+        return found
