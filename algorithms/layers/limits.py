@@ -20,6 +20,7 @@ _WORKING_BYTES = 25_000_000
 _BYTES_PER_SITE_PAIR = 12
 _BYTES_PER_LINE_CELL = 1200
 _GREEDY_BYTES_PER_STEP = 130
+_REFINING_BYTES_PER_CELL = 45
 
 
 def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
@@ -32,6 +33,11 @@ def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
 def greedy_bytes(open_cells: float, neighbours: int) -> int:
     """What the Greedy Spanner needs beyond the grid."""
     return int(open_cells * neighbours / 2 * _GREEDY_BYTES_PER_STEP)
+
+
+def refining_bytes(cells: int) -> int:
+    """What refining a plan needs beyond the grid, however many sites it has."""
+    return _REFINING_BYTES_PER_CELL * cells
 
 
 def kept_search_bytes(cells: int, sites: int) -> int:

@@ -10,6 +10,8 @@ from .exchanging import exchanged
 from .forest import Forest
 
 ROUNDS = 4
+# For progress bars: about how often the searches cover a grid.
+EXPECTED_SWEEPS = 25
 # A round that gains less than this share is the last.
 _SETTLED = 2e-4
 

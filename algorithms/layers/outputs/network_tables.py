@@ -31,9 +31,9 @@ def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
 
 
 def routes_table(
-    network: Network, surface: CostSurface, placement: Placement | None, origin: Origin
+    network: Network, surface: CostSurface, labels_at: dict[int, list[str]], origin: Origin
 ) -> FeatureTable:
-    labels = _joined(placement.labels_at) if placement else {}
+    labels = _joined(labels_at)
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
         starts, made = network.vertex_starts, origin.values()

@@ -101,7 +101,7 @@ class Mismatch(NamedTuple):
 
 
 def compare_costs(network: NetworkLayer, grid: Grid, frame: Frame, name: str) -> Mismatch:
-    priced, stated, origin = _priced_on(network, grid, frame), network.cost, network.origin
+    priced, stated, origin = priced_on(network, grid, frame), network.cost, network.origin
     known = ~np.isnan(priced)
     if not np.allclose(priced[known], stated[known], _COST_ERROR, 0):
         total = priced[known].sum()
@@ -114,7 +114,8 @@ def compare_costs(network: NetworkLayer, grid: Grid, frame: Frame, name: str) ->
             costs=name,
         )
         return Mismatch(text, True)
-    is_own = known.any() if origin is None else has_fingerprint(grid, origin.fingerprint)
+    expected = None if origin is None else origin.fingerprint
+    is_own = known.any() if expected is None else has_fingerprint(grid, expected)
     if is_own:
         return Mismatch()
     if known.all():
@@ -134,15 +135,21 @@ def compare_costs(network: NetworkLayer, grid: Grid, frame: Frame, name: str) ->
     return Mismatch(text, True)
 
 
-def _priced_on(network: NetworkLayer, grid: Grid, frame: Frame) -> Floats:
+def priced_on(network: NetworkLayer, grid: Grid, frame: Frame) -> Floats:
     """Each route's cost on a grid; NaN for one that does not run along its steps."""
+    steps, owners = steps_along(network, grid, frame)
+    costs = np.where(steps < 0, np.nan, grid.step_costs[steps])
+    return np.bincount(owners, costs, len(network.cost))
+
+
+def steps_along(network: NetworkLayer, grid: Grid, frame: Frame) -> tuple[Ints, Ints]:
+    """The routes' steps in turn, and the route of each. A route off the steps has a -1."""
     points, routes = _all_points(network, frame)
     vertices, within = frame.locate(points)
     off = np.abs(frame.to_cells(points) - frame.to_cells(frame.centres(vertices))).max(axis=1)
-    astray = np.bincount(routes, ~(within & (off <= _ON_CENTRE))) > 0
+    astray = np.unique(routes[~(within & (off <= _ON_CENTRE))])
     kept = run_starts(vertices) | run_starts(routes)
     vertices, routes = vertices[kept], routes[kept]
     joined = routes[:-1] == routes[1:]
     steps = steps_between(vertices[:-1][joined], vertices[1:][joined], grid.costs.shape)
-    costs = np.where(steps < 0, np.nan, grid.step_costs[steps])
-    return np.where(astray, np.nan, np.bincount(routes[1:][joined], costs, len(astray)))
+    return np.append(steps, np.full(len(astray), -1)), np.append(routes[1:][joined], astray)

@@ -13,7 +13,9 @@ from ...core.arrays import Floats, Ints
 from ...core.costs.lattice_lines import Lines
 from ...core.errors import require
 from ...core.graphs.graph import SparseGraph
+from ...translation import tr
 from ..ground.globe import globe_of
+from ..ground.grid_frame import Frame
 from ..ground.reprojection import Reprojection
 from .network_origin import Origin
 from .sources import as_text
@@ -51,7 +53,7 @@ class NetworkLayer:
             node: label
             for name, nodes in (("from_site", self.from_node), ("to_site", self.to_node))
             for route, node in enumerate(nodes.tolist())
-            if (label := self._text(route, name))
+            if (label := self.text(route, name))
         }
 
     @cached_property
@@ -59,18 +61,26 @@ class NetworkLayer:
         return Lines.of(self.points)
 
     def route_name(self, route: int) -> str:
-        return self._text(route, "route_id") or str(self.feature_ids[route])
+        return self.text(route, "route_id") or str(self.feature_ids[route])
 
     def node_id(self, node: int) -> str:
         """The node's id as the layer's own fields give it."""
         route, is_head = divmod(int(self._first_ends[node]), 2)
-        return self._text(route, "to_node" if is_head else "from_node")
+        return self.end_id(route, is_head=bool(is_head))
 
     @cached_property
     def _first_ends(self) -> Ints:
         return np.unique(np.column_stack((self.from_node, self.to_node)), return_index=True)[1]
 
-    def _text(self, route: int, name: str) -> str:
+    def end_id(self, route: int, *, is_head: bool) -> str:
+        node = (self.to_node if is_head else self.from_node)[route]
+        return self.text(route, "to_node" if is_head else "from_node") or str(node + 1)
+
+    def end_name(self, route: int, *, is_head: bool) -> str:
+        label = self.site_labels.get(int((self.to_node if is_head else self.from_node)[route]))
+        return label or tr("junction {id}", id=self.end_id(route, is_head=is_head))
+
+    def text(self, route: int, name: str) -> str:
         index = self.fields.lookupField(name)
         return as_text(self.attributes[route][index]) if index >= 0 else ""
 
@@ -92,6 +102,17 @@ class NetworkLayer:
             np.where(known[:, None], places, 0), p=np.inf if is_grid else 2
         )
         return np.where(known & (distances <= (0.5001 if is_grid else 0.75)), drawn[found], NO_NODE)
+
+    @property
+    def frame(self) -> Frame:
+        """The grid that it was made on, or else one of its steps' size, centred on its nodes."""
+        if self.origin is not None:
+            return self.origin.frame
+        (width, height), first = self._steps_shown[0], self.nodes[0]
+        cells = ((self.nodes - first) / (width, -height)).round()
+        left, top = first + (cells.min(axis=0) - 0.5) * (width, -height)
+        columns, rows = (np.ptp(cells, axis=0) + 1).astype(np.int64).tolist()
+        return Frame(self.crs, left, top, width, height, (rows, columns))
 
     @property
     def knows_its_cells(self) -> bool:

@@ -16,10 +16,13 @@ FIELDS = {"made_on": str, "made_crs": str}
 
 @dataclass(frozen=True)
 class Origin:
-    """`snapped_m` is the furthest that a site was moved to reach an open cell."""
+    """`snapped_m` is the furthest that a site was moved to reach an open cell.
+
+    An imported network has no `fingerprint`, as its costs were never seen.
+    """
 
     frame: Frame
-    fingerprint: int
+    fingerprint: int | None
     method: str
     k: float | None = None
     snapped_m: float = 0.0
@@ -38,7 +41,7 @@ class Origin:
             "method": self.method,
             "k": "" if self.k is None else f"{self.k:.15g}",
             "grid": " ".join(f"{number:.15g}" for number in (*place, *frame.shape)),
-            "costs": f"{self.fingerprint:x}",
+            "costs": "" if self.fingerprint is None else f"{self.fingerprint:x}",
             "snapped_m": math.ceil(self.snapped_m),
         }
         # The number of a user's own CRS means nothing on another computer.
@@ -56,9 +59,8 @@ class Origin:
             left, top, width, height, rows, columns = map(float, facts["grid"].split())
             frame = Frame(crs, left, top, width, height, (int(rows), int(columns)))
             k = float(facts["k"]) if facts["k"] else None
-            origin = cls(
-                frame, int(facts["costs"], 16), facts["method"], k, float(facts["snapped_m"])
-            )
+            costs = int(facts["costs"], 16) if facts["costs"] else None
+            origin = cls(frame, costs, facts["method"], k, float(facts["snapped_m"]))
         except (KeyError, ValueError, OverflowError):
             return None
         return origin if min(width, height, rows, columns) > 0 else None

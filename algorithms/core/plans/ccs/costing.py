@@ -89,7 +89,7 @@ def _use(problem: Problem, site: Facility, amount: float) -> Use:
     if not amount:
         return Use()
     wells = 0
-    if site.well_rate < math.inf:
+    if site.well_rate < math.inf or site.well_capital or site.well_om:
         wells = max(math.ceil(amount / site.well_rate - _TOLERANCE), 1)
     capital = site.capital + wells * site.well_capital
     running = site.fixed_om + wells * site.well_om + site.per_tonne * amount

@@ -108,10 +108,9 @@ class DesignProgram:
     def _add_sink(self, site: Facility, most: float) -> int:
         stored = self._flow(site.per_tonne, most)
         well_cost = self._problem.crf * site.well_capital + site.well_om
-        has_wells = well_cost and site.well_rate < math.inf
-        if most and (site.capital or site.fixed_om or has_wells):
+        if most and (site.capital or site.fixed_om or well_cost):
             opened = self._add_opening(site, stored, most)
-            if has_wells:
+            if well_cost:
                 rate = min(site.well_rate, most)
                 count = math.ceil(most / rate - 1e-9)
                 last = most - (count - 1) * rate

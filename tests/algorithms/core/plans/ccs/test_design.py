@@ -65,7 +65,8 @@ def plain_cost(problem, amounts, flows):
     for site, amount in zip(problem.sources + problem.sinks, amounts):
         if amount:
             total += 0.1 * site.capital + site.fixed_om + site.per_tonne * amount
-            total += math.ceil(amount / site.well_rate) * (0.1 * site.well_capital + site.well_om)
+            wells = max(math.ceil(amount / site.well_rate), 1)
+            total += wells * (0.1 * site.well_capital + site.well_om)
     u = 0.93 if problem.trends[0].row_slope else 1
     for x, c, r in zip(map(abs, flows), problem.construction, problem.right_of_way):
         total += bool(x) * min(

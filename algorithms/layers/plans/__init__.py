@@ -1,0 +1,1 @@
+"""Plans on the map: their sites' figures, refining them on a raster, and their tables."""
