@@ -1,17 +1,16 @@
-"""The report's text and layout."""
+"""The report of Compare Spanners."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from html import escape
 
-from ...algorithms.catalogue import RESOURCES
 from ...algorithms.layers.outputs.comparison_table import Row
 from ...algorithms.layers.rasters.cost_surface import CostSurface
 from ...algorithms.layers.sites.site_placement import Placement
 from ...algorithms.translation import tr
 from .charts import Bar, Point, Series, bar_chart, line_chart
+from .document import heading, page, paragraph, table
 from .maps import Maps
 
 # The verdict names the smallest network whose trees cost at most this much more than the grid's.
@@ -46,11 +45,12 @@ def render_report(report: Report) -> str:
         seed=report.seed,
     )
     terms = tr(
-        "Stretch is what two sites cost to join in a network, over their cheapest path. Tree is "
-        "the extra cost of joining a subset, against the full grid, with shared routes paid once; "
-        "closure pays them once for each use. Both use the minimum-spanning-tree approximation, "
-        "so a network can come out slightly under the grid. Seconds leave out the table of site "
-        "costs, which all share."
+        "A detour (the paper's stretch) is what two sites cost to join in a network, over their "
+        "cheapest path. Extra cost compares a quick tree for each subset in the network with the "
+        "same kind of tree on the full grid. That baseline is not the cheapest possible: on the "
+        "paper's grid it is about 7% above it, and a network can come out slightly under it. "
+        "Shared routes are paid once, except in the column before (the paper's closure). Seconds "
+        "leave out the table of site costs, which all share."
     )
     figures = (
         maps.figure(
@@ -58,21 +58,17 @@ def render_report(report: Report) -> str:
         )
         for row in rows[1:]
     )
-    style = (RESOURCES / "styles" / "report.css").read_text(encoding="utf-8")
-    return f"""<!DOCTYPE html>
-<html><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{escape(title)}</title><style>{style}</style></head><body>
-<h1>{escape(title)}</h1>
-<p class="note">{escape(setting)}</p>
-<p class="verdict">{escape(verdict(rows))}</p>
-<div class="scroll">{_table(rows)}</div>
-<p class="note">{escape(terms)}</p>
-<h2>{escape(tr("Charts"))}</h2>
-<div class="charts">{_charts(rows)}</div>
-<h2>{escape(tr("The networks"))}</h2>
-{maps.definitions()}<div class="maps">{"".join(figures)}</div>
-</body></html>
-"""
+    return page(
+        title,
+        paragraph(setting, "note"),
+        paragraph(verdict(rows), "verdict"),
+        _table(rows),
+        paragraph(terms, "note"),
+        heading(tr("Charts")),
+        f'<div class="charts">{_charts(rows)}</div>',
+        heading(tr("The networks")),
+        f'{maps.definitions()}<div class="maps">{"".join(figures)}</div>',
+    )
 
 
 def verdict(rows: list[Row]) -> str:
@@ -84,7 +80,8 @@ def verdict(rows: list[Row]) -> str:
     choice = min(modest, key=_size) if modest else min(networks, key=lambda row: row.quality.tree)
     text = tr(
         "{network} needs {routes:,} routes in place of the grid's {steps:,} steps, and changes the "
-        "cost of joining a subset of the sites by {extra} on average.",
+        "cost of joining a subset of the sites by {extra} on average, against a quick tree on the "
+        "grid.",
         network=choice.name,
         routes=choice.routes,
         steps=grid.routes,
@@ -122,9 +119,10 @@ def _amount(value: float | None, digits: int) -> str:
 def _table(rows: list[Row]) -> str:
     headings = (
         tr("Network"), tr("Routes"), tr("Junctions"), tr("Length (km)"), tr("Cost"),
-        tr("Worst stretch"), tr("Mean stretch"), tr("Closure"), tr("Tree"), tr("Seconds"),
+        tr("Worst detour"), tr("Mean detour"), tr("Routes paid each time"), tr("Extra cost"),
+        tr("Seconds"),
     )  # fmt: skip
-    lines = ["".join(f"<th>{escape(heading)}</th>" for heading in headings)]
+    lines = []
     for row in rows:
         quality = row.quality
         cells = (
@@ -132,8 +130,8 @@ def _table(rows: list[Row]) -> str:
             _amount(row.cost, 0), _amount(quality.max_stretch, 3), _amount(quality.mean_stretch, 3),
             _extra(quality.closure), _extra(quality.tree), _amount(row.seconds, 1),
         )  # fmt: skip
-        lines.append("".join(f"<td>{escape(cell)}</td>" for cell in cells))
-    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+        lines.append(cells)
+    return table(headings, lines)
 
 
 def _charts(rows: list[Row]) -> str:
@@ -168,7 +166,9 @@ def _charts(rows: list[Row]) -> str:
     return "".join(
         (
             line_chart(tr("Size as k grows"), "k", routes, sizes, log_y=True),
-            line_chart(tr("Extra cost as k grows: tree, and closure dashed"), "k", extra, costs),
+            line_chart(
+                tr("Extra cost as k grows (dashed: routes paid each time)"), "k", extra, costs
+            ),
             bar_chart(tr("Routes in each network (log scale)"), size_bars, log=True),
             bar_chart(tr("Extra cost of trees in each network (%)"), cost_bars),
             line_chart(

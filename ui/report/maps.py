@@ -35,7 +35,7 @@ class Maps:
         return (
             '<svg width="0" height="0" style="position:absolute"><defs>'
             f'<image id="costs" width="{width}" height="{height}" preserveAspectRatio="none" '
-            f'href="data:image/png;base64,{self._costs_png()}"/>'
+            f'href="data:image/png;base64,{costs_png(self._surface.grid.costs, _WIDTH)}"/>'
             f'<g id="sites" stroke="{palette.INK}" stroke-width="0.8">{self._sites()}</g>'
             "</defs></svg>"
         )
@@ -72,23 +72,23 @@ class Maps:
                 marks.append(f'<circle cx="{x}" cy="{y}" r="3.3" fill="{fill}"/>')
         return "".join(marks)
 
-    def _costs_png(self) -> str:
-        steps = self._surface.grid.costs
-        rows, columns = (
-            np.linspace(0, size - 1, min(size, _WIDTH)).astype(int) for size in steps.shape[:2]
-        )
-        costs = steps[rows[:, None], columns, 0]
-        is_open = np.isfinite(costs)
-        ranks = np.searchsorted(np.sort(costs[is_open]), costs) / max(is_open.sum(), 1)
-        # Only the ramp's pale part, since the routes here have no white edge.
-        ramp = np.array([QColor(colour).getRgb() for colour in palette.COST_RAMP[:4]])
-        pixels = np.stack(
-            [np.interp(ranks**2, np.linspace(0, 1, 4), part) for part in ramp.T], axis=-1
-        )
-        pixels[~is_open] = 0
-        data = pixels.astype(np.uint8).tobytes()
-        image = QImage(data, len(columns), len(rows), QImage.Format.Format_RGBA8888)
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        image.save(buffer, "PNG")
-        return bytes(buffer.data().toBase64()).decode()
+
+def costs_png(steps: Floats, most: int) -> str:
+    """A grid's `costs` as a picture in Base64, at `most` that many pixels a side."""
+    rows, columns = (
+        np.linspace(0, size - 1, min(size, most)).astype(int) for size in steps.shape[:2]
+    )
+    # The last column has no step east.
+    costs = steps[rows[:, None], columns.clip(0, max(steps.shape[1] - 2, 0)), 0]
+    is_open = np.isfinite(costs)
+    ranks = np.searchsorted(np.sort(costs[is_open]), costs) / max(is_open.sum(), 1)
+    # Only the ramp's pale part, since the routes here have no white edge.
+    ramp = np.array([QColor(colour).getRgb() for colour in palette.COST_RAMP[:4]])
+    pixels = np.stack([np.interp(ranks**2, np.linspace(0, 1, 4), part) for part in ramp.T], axis=-1)
+    pixels[~is_open] = list(map(int, palette.BLOCKED.split(",")))
+    data = pixels.astype(np.uint8).tobytes()
+    image = QImage(data, len(columns), len(rows), QImage.Format.Format_RGBA8888)
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")
+    return bytes(buffer.data().toBase64()).decode()

@@ -4,25 +4,18 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsExpression,
-    QgsFeatureRenderer,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
-    QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsRendererRange,
     QgsRuleBasedRenderer,
-    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
-    QgsTextBufferSettings,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.translation import tr
 from . import palette
 from .stacking import TREE_PROPERTY
+from .symbols import Rule, cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
 
 # A network this large is a texture, and cased lines would hide the map.
 _DENSE = 5000
@@ -33,34 +26,18 @@ def style_routes(layer: QgsVectorLayer) -> None:
         thin = QgsLineSymbol.createSimple({"color": palette.ROUTE, "width": "0.1"})
         layer.setRenderer(QgsSingleSymbolRenderer(thin))
     else:
-        layer.setRenderer(_cased_lines(palette.ROUTE, 0.55))
-    _describe_routes(layer)
+        layer.setRenderer(cased_lines(palette.ROUTE, 0.55))
+    describe_routes(layer)
 
 
 def style_tree(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(_cased_lines(palette.TREE, 1.4))
+    layer.setRenderer(cased_lines(palette.TREE, 1.4))
     layer.setCustomProperty(TREE_PROPERTY, True)
-    _describe_routes(layer)
+    describe_routes(layer)
 
 
-def _cased_lines(colour: str, millimetres: float) -> QgsFeatureRenderer:
-    """A line with a white edge shows on light and dark ground alike."""
-    symbol = QgsLineSymbol()
-    for level, (ink, width) in enumerate(
-        ((palette.WHITE, millimetres + 0.6), (colour, millimetres))
-    ):
-        properties = {"color": ink, "width": str(width), "capstyle": "round", "joinstyle": "round"}
-        stroke = QgsSimpleLineSymbolLayer.create(properties)
-        stroke.setRenderingPass(level)
-        symbol.appendSymbolLayer(stroke)
-    symbol.deleteSymbolLayer(0)
-    renderer = QgsSingleSymbolRenderer(symbol)
-    renderer.setUsingSymbolLevels(True)
-    return renderer
-
-
-def _describe_routes(layer: QgsVectorLayer) -> None:
-    _set_aliases(
+def describe_routes(layer: QgsVectorLayer) -> None:
+    set_aliases(
         layer,
         route_id=tr("Route"),
         from_node=tr("From node"),
@@ -77,7 +54,7 @@ def _describe_routes(layer: QgsVectorLayer) -> None:
     layer.setAttributeTableConfig(table)
     junction = QgsExpression.quotedString(tr("junction") + " ")
     ends = (
-        _escaped(f'coalesce("{end}_site", {junction} || "{end}_node")') for end in ("from", "to")
+        escaped(f'coalesce("{end}_site", {junction} || "{end}_node")') for end in ("from", "to")
     )
     layer.setMapTipTemplate(
         f"<b>{' – '.join(ends)}</b><br>"
@@ -90,24 +67,19 @@ def _describe_routes(layer: QgsVectorLayer) -> None:
     layer.setDisplayExpression('"route_id"')
 
 
-def _escaped(expression: str) -> str:
-    """A map tip's placeholder whose text cannot be taken for HTML."""
-    return f"[% replace({expression}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;')) %]"
-
-
 def style_nodes(layer: QgsVectorLayer) -> None:
     junction = (
         tr("Junction"),
         "\"kind\" = 'junction'",
-        _marker("circle", palette.INK, 1.3, palette.WHITE),
+        marker("circle", palette.INK, 1.3, palette.WHITE),
     )
     renderer = _by_role([junction])
     # A junction often lies a cell from a site, and must not cover it.
     for rule in renderer.rootRule().children():
         rule.symbol().symbolLayer(0).setRenderingPass(int(rule.label() != junction[0]))
     layer.setRenderer(renderer)
-    _label(layer, "sites")
-    _set_aliases(
+    label_by(layer, "sites")
+    set_aliases(
         layer, node_id=tr("Node"), kind=tr("Kind"), sites=tr("Sites"), role=tr("Role"),
         degree=tr("Routes that meet"),
     )  # fmt: skip
@@ -116,12 +88,12 @@ def style_nodes(layer: QgsVectorLayer) -> None:
 def style_sites(layer: QgsVectorLayer) -> None:
     """For sites with the fields `role` and `site`, as imported or in the sample."""
     layer.setRenderer(_by_role([]))
-    _label(layer, "site")
+    label_by(layer, "site")
 
 
 def style_simccs_sites(layer: QgsVectorLayer) -> None:
     style_sites(layer)
-    _set_aliases(
+    set_aliases(
         layer,
         capacity=tr("Capacity (capture: Mt/yr; storage: Mt)"),
         unit_cost=tr("Total unit cost ($/t)"),
@@ -136,19 +108,19 @@ def style_simccs_sites(layer: QgsVectorLayer) -> None:
 
 def style_placed_sites(layer: QgsVectorLayer) -> None:
     layer.setRenderer(
-        _rules(
+        rule_renderer(
             [
-                (tr("In its own cell"), '"moved_m" = 0', _marker("circle", palette.WHITE, 1.6)),
-                (tr("Snapped"), '"moved_m" > 0', _marker("triangle", palette.YELLOW, 3.4)),
+                (tr("In its own cell"), '"moved_m" = 0', marker("circle", palette.WHITE, 1.6)),
+                (tr("Snapped"), '"moved_m" > 0', marker("triangle", palette.YELLOW, 3.4)),
                 (
                     tr("Left out"),
                     '"node_id" IS NULL',
-                    _marker("cross2", palette.TREE, 3, palette.TREE),
+                    marker("cross2", palette.TREE, 3, palette.TREE),
                 ),
             ]
         )
     )
-    _set_aliases(layer, node_id=tr("Node"), moved_m=tr("Snapped by (m)"))
+    set_aliases(layer, node_id=tr("Node"), moved_m=tr("Snapped by (m)"))
 
 
 def style_edges(layer: QgsVectorLayer) -> None:
@@ -169,11 +141,11 @@ def style_edges(layer: QgsVectorLayer) -> None:
         for low, high, colour in zip(breaks, breaks[1:] or breaks, palette.STEP_RAMP)
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer("cost", ranges))
-    _set_aliases(layer, cost=tr("Cost"))
+    set_aliases(layer, cost=tr("Cost"))
 
 
 def style_comparison(layer: QgsVectorLayer) -> None:
-    _set_aliases(
+    set_aliases(
         layer,
         network=tr("Network"),
         routes=tr("Routes"),
@@ -188,62 +160,11 @@ def style_comparison(layer: QgsVectorLayer) -> None:
     )
 
 
-Rule = tuple[str, str, QgsMarkerSymbol]
-
-
 def _by_role(others: list[Rule]) -> QgsRuleBasedRenderer:
     rules = [
-        (tr("Capture"), "\"role\" IS 'capture'", _marker("square", palette.CAPTURE, 2.8)),
-        (tr("Storage"), "\"role\" IS 'storage'", _marker("circle", palette.STORAGE, 3.2)),
+        (tr("Capture"), "\"role\" IS 'capture'", marker("square", palette.CAPTURE, 2.8)),
+        (tr("Storage"), "\"role\" IS 'storage'", marker("circle", palette.STORAGE, 3.2)),
         *others,
     ]
     rest = f"NOT ({' OR '.join(expression for _, expression, _ in rules)})"
-    return _rules([*rules, (tr("Other site"), rest, _marker("diamond", palette.WHITE, 3.4))])
-
-
-def _rules(rules: list[Rule]) -> QgsRuleBasedRenderer:
-    root = QgsRuleBasedRenderer.Rule(None)
-    for label, expression, symbol in rules:
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
-    return QgsRuleBasedRenderer(root)
-
-
-def _marker(
-    shape: str, colour: str, millimetres: float, outline: str = palette.INK
-) -> QgsMarkerSymbol:
-    return QgsMarkerSymbol.createSimple(
-        {
-            "name": shape,
-            "color": colour,
-            "size": str(millimetres),
-            "outline_color": outline,
-            "outline_width": "0.3",
-        }
-    )
-
-
-def _label(layer: QgsVectorLayer, field: str) -> None:
-    halo = QgsTextBufferSettings()
-    halo.setEnabled(True)
-    halo.setSize(0.8)
-    text = QgsTextFormat()
-    text.setSize(8)
-    text.setColor(QColor(palette.INK))
-    text.setBuffer(halo)
-    settings = QgsPalLayerSettings()
-    # A cell may hold dozens of sites; the map tip names them all.
-    settings.fieldName = f"""if(length("{field}") > 24, left("{field}", 22) || '…', "{field}")"""
-    settings.isExpression = True
-    settings.dist = 1.8
-    settings.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)
-    layer.setMapTipTemplate(_escaped(QgsExpression.quotedColumnRef(field)))
-    layer.setDisplayExpression(QgsExpression.quotedColumnRef(field))
-
-
-def _set_aliases(layer: QgsVectorLayer, **aliases: str) -> None:
-    for name, alias in aliases.items():
-        index = layer.fields().lookupField(name)
-        if index >= 0:
-            layer.setFieldAlias(index, alias)
+    return rule_renderer([*rules, (tr("Other site"), rest, marker("diamond", palette.WHITE, 3.4))])

@@ -1,0 +1,93 @@
+"""The symbols, labels and aliases that the styles are made of."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from . import palette
+
+Rule = tuple[str, str, QgsMarkerSymbol]
+
+
+def cased_lines(colour: str, millimetres: float) -> QgsFeatureRenderer:
+    """A line with a white edge shows on light and dark ground alike."""
+    symbol = QgsLineSymbol()
+    for level, (ink, width) in enumerate(
+        ((palette.WHITE, millimetres + 0.6), (colour, millimetres))
+    ):
+        properties = {"color": ink, "width": str(width), "capstyle": "round", "joinstyle": "round"}
+        stroke = QgsSimpleLineSymbolLayer.create(properties)
+        stroke.setRenderingPass(level)
+        symbol.appendSymbolLayer(stroke)
+    symbol.deleteSymbolLayer(0)
+    renderer = QgsSingleSymbolRenderer(symbol)
+    renderer.setUsingSymbolLevels(True)
+    return renderer
+
+
+def marker(
+    shape: str, colour: str, millimetres: float, outline: str = palette.INK
+) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": shape,
+            "color": colour,
+            "size": str(millimetres),
+            "outline_color": outline,
+            "outline_width": "0.3",
+        }
+    )
+
+
+def rule_renderer(rules: list[Rule]) -> QgsRuleBasedRenderer:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, expression, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+    return QgsRuleBasedRenderer(root)
+
+
+def label_by(layer: QgsVectorLayer, field: str, only: str = "TRUE") -> None:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.setColor(QColor(palette.INK))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    # A cell may hold dozens of sites; the map tip names them all.
+    short = f"""if(length("{field}") > 24, left("{field}", 22) || '…', "{field}")"""
+    settings.fieldName = f"if({only}, {short}, NULL)"
+    settings.isExpression = True
+    settings.dist = 1.8
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+    layer.setMapTipTemplate(escaped(QgsExpression.quotedColumnRef(field)))
+    layer.setDisplayExpression(QgsExpression.quotedColumnRef(field))
+
+
+def escaped(expression: str) -> str:
+    """A map tip's placeholder whose text cannot be taken for HTML."""
+    return f"[% replace({expression}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;')) %]"
+
+
+def set_aliases(layer: QgsVectorLayer, **aliases: str) -> None:
+    for name, alias in aliases.items():
+        index = layer.fields().lookupField(name)
+        if index >= 0:
+            layer.setFieldAlias(index, alias)
