@@ -20,6 +20,7 @@ from qgis.PyQt.QtCore import QPoint, QRect, Qt, QTimer
 from qgis.PyQt.QtWidgets import QScrollArea, QWidget
 
 from ....algorithms.core import InputError, Progress
+from ....algorithms.core.arrays import no_ints
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.reprojection import Reprojection
 from ....algorithms.layers.outputs.network_tables import chosen_routes_table
@@ -38,7 +39,7 @@ from .highlights import Highlights
 from .links import Links
 from .panel import Panel, say
 from .picker import Picker
-from .scenario import Scenario
+from .scenario import Connection, Known, Scenario
 
 _SETTLE_MILLISECONDS = 150
 _POLL_MILLISECONDS = 1000
@@ -65,6 +66,7 @@ class RouteInspector(QgsDockWidget):
         self._searcher = Background(
             self._show_cheapest, lambda text: say(self.panel.cheapest, text)
         )
+        self._solver = Background(self._show_trees, lambda text: say(self.panel.connection, text))
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self._read)
         self._poll = QTimer(self, interval=_POLL_MILLISECONDS)
@@ -95,7 +97,9 @@ class RouteInspector(QgsDockWidget):
 
     @property
     def busy(self) -> bool:
-        return self._settle.isActive() or self._reader.busy or self._searcher.busy
+        return self._settle.isActive() or any(
+            job.busy for job in (self._reader, self._solver, self._searcher)
+        )
 
     def shut_down(self) -> None:
         """Leave nothing on the canvas, in the task manager or connected to a signal."""
@@ -105,6 +109,7 @@ class RouteInspector(QgsDockWidget):
         self._poll.stop()
         self._settle.stop()
         self._reader.cancel(wait=True)
+        self._solver.cancel(wait=True)
         self._searcher.cancel(wait=True)
         self._highlights.clear()
         if not sip.isdeleted(self._picker):
@@ -231,6 +236,7 @@ class RouteInspector(QgsDockWidget):
 
     def _refresh(self) -> None:
         panel, scenario = self.panel, self.scenario
+        self._solver.cancel()
         self._searcher.cancel()
         self._highlights.clear()
         panel.keep.setEnabled(False)
@@ -238,14 +244,24 @@ class RouteInspector(QgsDockWidget):
             say(label, "")
         if scenario is None or not self._is_open:
             return
+        say(panel.route, scenario.describe_route())
+        if job := scenario.solving_job():
+            self._highlights.show(scenario, Connection(no_ints()))
+            say(panel.connection, tr("Finding the cheapest tree…"))
+            self._solver.start(tr("Cheapest tree"), job)
+            return
         connection = scenario.connection()
         self._highlights.show(scenario, connection)
-        say(panel.route, scenario.describe_route())
         say(panel.connection, scenario.describe_connection(connection))
         say(panel.contingency, scenario.describe_contingency(connection))
         panel.keep.setEnabled(len(connection.routes) > 0)
         if len(scenario.served) == 2:
             self._search_cheapest(scenario)
+
+    def _show_trees(self, known: Known) -> None:
+        if self.scenario is not None:
+            self.scenario.known.update(known)
+            self._refresh()
 
     def _search_cheapest(self, scenario: Scenario) -> None:
         raster, network = self.panel.costs.currentLayer(), scenario.network

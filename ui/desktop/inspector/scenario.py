@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....algorithms.core import IslandsError, steiner_tree
+from ....algorithms.core import IslandsError, Progress, steiner_tree
 from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.solver import solves_whole_numbers
@@ -17,7 +17,7 @@ from ....algorithms.translation import tr
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.
 _MOST_FLOWS_AT_ONCE = 4000
-_SECONDS_AT_ONCE = 1.0
+_SECONDS_AT_ONCE = 5.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ class Connection:
     islands: list[list[str]] = field(default_factory=list)
 
 
+Known = dict[object, Connection]
+
+
 @dataclass
 class Scenario:
     """A site that is switched off need not be joined, but routes may still pass its place."""
@@ -40,7 +43,7 @@ class Scenario:
     picked: list[int] = field(default_factory=list)
     routes_off: set[int] = field(default_factory=set)
     sites_off: set[int] = field(default_factory=set)
-    _known: dict[object, Connection] = field(default_factory=dict, init=False, repr=False)
+    known: Known = field(default_factory=dict, init=False, repr=False)
 
     @property
     def sites(self) -> list[int]:
@@ -100,24 +103,39 @@ class Scenario:
         elif route is not None:
             self.routes_off ^= {route}
 
+    def solving_job(self) -> Callable[[Progress], Known] | None:
+        """The work for another thread, unless the trees are known or are mere paths."""
+        wanted = [(self.served, set(self.routes_off)), (list(self.wanted), set())]
+        needed = [one for one in wanted if len(one[0]) > 2 and _key(*one) not in self.known]
+
+        def work(progress: Progress) -> Known:
+            unique = {_key(*one): one for one in needed}
+            return {key: self._solve(*one, progress) for key, one in unique.items()}
+
+        return work if needed else None
+
     def connection(self) -> Connection:
         return self._connect(self.served, self.routes_off)
 
     def _connect(self, nodes: list[int], routes_off: set[int]) -> Connection:
-        key = frozenset(nodes), frozenset(routes_off)
-        if key not in self._known:
-            self._known[key] = (
-                self._solve(nodes, routes_off) if len(nodes) > 1 else Connection(no_ints())
+        key = _key(nodes, routes_off)
+        if key not in self.known:
+            self.known[key] = (
+                self._solve(nodes, routes_off, Progress())
+                if len(nodes) > 1
+                else Connection(no_ints())
             )
-        return self._known[key]
+        return self.known[key]
 
-    def _solve(self, nodes: list[int], routes_off: set[int]) -> Connection:
+    def _solve(self, nodes: list[int], routes_off: set[int], progress: Progress) -> Connection:
         network = self.network
         graph = network.graph.only(np.delete(np.arange(len(network.cost)), list(routes_off)))
         # An approximate tree may get cheaper when a route is switched off, which misleads.
-        exact = solves_whole_numbers() and len(nodes) * len(network.cost) <= _MOST_FLOWS_AT_ONCE
+        exact = 2 < len(nodes) <= _MOST_FLOWS_AT_ONCE / len(network.cost) and solves_whole_numbers()
         try:
-            tree = steiner_tree(graph, np.array(nodes), exact=exact, time_limit=_SECONDS_AT_ONCE)
+            tree = steiner_tree(
+                graph, np.array(nodes), exact=exact, time_limit=_SECONDS_AT_ONCE, progress=progress
+            )
         except IslandsError as error:
             return Connection(
                 no_ints(), islands=[list(map(self.node_name, i)) for i in error.islands]
@@ -205,6 +223,10 @@ class Scenario:
                 change=f"{'-' if change < 0 else '+'}{amount(abs(change))}{share}",
             )
         return tr("Off: {items}\n{effect}", items=abridge(off, 8), effect=effect)
+
+
+def _key(nodes: list[int], routes_off: set[int]) -> object:
+    return frozenset(nodes), frozenset(routes_off)
 
 
 def _identity(network: NetworkLayer, route: int) -> bytes:

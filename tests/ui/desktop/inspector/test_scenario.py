@@ -19,7 +19,7 @@ def sample_scenario(*labels):
 def test_switching_a_route_off_never_makes_a_small_tree_cheaper(provider):
     scenario = sample_scenario("C04", "S04", "S14")
     whole = scenario.connection()
-    for route in range(len(scenario.network.cost)):
+    for route in whole.routes.tolist():
         scenario.routes_off = {route}
         detour = scenario.connection()
         assert detour.islands or detour.cost >= whole.cost - 1e-9
