@@ -59,6 +59,12 @@ def catalogue() -> dict[str, Entry]:
             analysis,
             tr("Steiner tree,minimum spanning tree,scenario,what if,pipeline,optimal"),
         ),
+        "designccsnetwork": Entry(
+            "plans.design_ccs_network",
+            tr("Design CCS Network"),
+            analysis,
+            tr("CO2,carbon capture,storage,pipeline,optimise,SimCCS,target,credit,cost per tonne"),
+        ),
         "comparespanners": Entry(
             "reports.compare_spanners",
             tr("Compare Spanners"),
@@ -76,6 +82,12 @@ def catalogue() -> dict[str, Entry]:
             tr("Import SimCCS Sites"),
             simccs,
             tr("SimCCS,sources,sinks,capture,storage,import"),
+        ),
+        "importsimccsnetwork": Entry(
+            "simccs.import_simccs_network",
+            tr("Import SimCCS Candidate Network"),
+            simccs,
+            tr("SimCCS,candidate network,scenario,import"),
         ),
         "exportsimccsgrid": Entry(
             "simccs.export_simccs_grid",

@@ -52,7 +52,8 @@ def losses(old, new, path=""):
 
 
 def is_required(parameter):
-    return not parameter["optional"] and parameter["default"] is None
+    """A default is not enough: a saved model that lacks the parameter counts as invalid."""
+    return not parameter["optional"]
 
 
 def keeps(key, old, new):

@@ -62,6 +62,11 @@ def read_cost_network(
         return steps.finish(lines.number)
 
 
+def read_header(path: Path) -> Header:
+    with opened(path) as file, as_lines(file) as text:
+        return _Lines(path, text).header()
+
+
 class _Lines:
     """Splits lines into fields, the way that the header shows."""
 

@@ -7,10 +7,9 @@ import sys
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
 )
@@ -27,10 +26,11 @@ _LARGEST_INTEGER = 2**31 - 1
 
 
 def real(
-    name: str, label: str, default: float, least: float = 0, most: float = sys.float_info.max
+    name: str, label: str, default: float | None, least: float = 0, most: float = sys.float_info.max
 ) -> QgsProcessingParameterNumber:
+    """Optional if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Double
-    return QgsProcessingParameterNumber(name, label, kind, default, minValue=least, maxValue=most)
+    return QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
 
 
 def whole(
@@ -47,6 +47,11 @@ def optional_sink(
     return QgsProcessingParameterFeatureSink(
         name, label, kind, optional=True, createByDefault=by_default
     )
+
+
+def report_file(label: str) -> QgsProcessingParameterFileDestination:
+    kinds = tr("HTML files (*.html)")
+    return QgsProcessingParameterFileDestination("REPORT", label, kinds, optional=True)
 
 
 def declare_raster(tool: Tool, label: str, help_text: str) -> None:
@@ -67,36 +72,6 @@ def declare_costs(tool: Tool) -> None:
             "What it costs to build one kilometre in each cell, or a grid from Build Cost Grid. "
             "NoData cells cannot be crossed."
         ),
-    )
-
-
-def declare_sites(tool: Tool, *, optional: bool = False) -> None:
-    tool.add(
-        QgsProcessingParameterFeatureSource("SITES", tr("Sites"), [POINTS], optional=optional),
-        tr("The places that may be connected, in any CRS. Sites in one cell share a node."),
-    )
-    declare_id_field(tool)
-    tool.add(
-        QgsProcessingParameterField("ROLE_FIELD", tr("Role field"), None, "SITES", optional=True),
-        tr("Says whether a site is 'capture' or 'storage'. It sets the symbols, not the routes."),
-    )
-    tool.add(
-        real("SNAP_DISTANCE", tr("Snap distance (metres)"), 0),
-        tr("A site on a blocked cell or outside the raster moves to an open cell this near."),
-        advanced=True,
-    )
-    options = [tr("Stop with an error"), tr("Warn, leave them out, and span each island apart")]
-    tool.add(
-        QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, defaultValue=0),
-        tr("What to do about sites with no open cell, and groups of sites that no path joins."),
-        advanced=True,
-    )
-
-
-def declare_id_field(tool: Tool) -> None:
-    tool.add(
-        QgsProcessingParameterField("ID_FIELD", tr("Label field"), None, "SITES", optional=True),
-        tr("Names each site in the results and in messages. Without it, feature ids are used."),
     )
 
 

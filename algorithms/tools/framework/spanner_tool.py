@@ -13,7 +13,7 @@ from ...core.progress import Progress
 from ...layers.outputs.network_tables import nodes_table, placed_sites_table, routes_table
 from ...layers.vectors.network_origin import Origin
 from ...translation import tr
-from .parameters import LINES, POINTS, declare_costs, declare_sites, optional_sink
+from .parameters import LINES, POINTS, declare_costs, optional_sink
 from .site_tool import SiteTool, Study
 from .tool import Job
 
@@ -35,7 +35,7 @@ class SpannerTool(SiteTool):
 
     def declare(self) -> None:
         declare_costs(self)
-        declare_sites(self, optional=self.SITES_OPTIONAL)
+        self.declare_sites(optional=self.SITES_OPTIONAL)
         self.declare_options()
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Routes"), LINES),
@@ -82,7 +82,7 @@ class SpannerTool(SiteTool):
         k = self.parameterAsDouble(job.parameters, "K", job.context) if has_k else None
         snapped = np.nanmax(placement.moved_m, initial=0) if placement else 0
         origin = Origin.of(surface, self.method(job), k, snapped)
-        routes = routes_table(network, surface, placement, origin)
+        routes = routes_table(network, surface, placement.labels_at if placement else {}, origin)
         outputs.write("OUTPUT", routes, progress.part(0, share))
         if outputs.wants("NODES"):
             outputs.write(

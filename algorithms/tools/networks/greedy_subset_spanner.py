@@ -31,7 +31,8 @@ class GreedySubsetSpanner(SpannerTool):
             "Every two sites are joined for at most k times the cost of their cheapest path. With "
             "k = 1.5, if the cheapest pipeline from a plant to a reservoir costs 100, the network "
             "holds one that costs at most 150. Whichever sites you build later, the network joins "
-            "them for at most 2k times their cheapest tree, and usually for a few percent more.\n\n"
+            "them for at most 2k times their cheapest tree. On the paper's grid it is about 11% "
+            "more at k = 1.5, and under 1% once the plan is refined on the costs.\n\n"
             "A larger k gives fewer routes. Compare Spanners shows what each k costs on your data."
         )
 

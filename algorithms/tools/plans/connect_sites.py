@@ -6,137 +6,172 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsProcessingContext,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
 )
 
+from ....ui.report.tree_page import TreeReport, tree_answer, tree_page
 from ....ui.styles import vector_styles
-from ...core import InputError, IslandsError, steiner_tree
+from ...core import InputError, IslandsError, Progress, Tree, steiner_tree
 from ...core.arrays import Ints
-from ...core.errors import abridge_groups
+from ...core.errors import abridge, abridge_groups
+from ...core.plans.steiner import steiner_forest
 from ...layers.outputs.network_tables import chosen_routes_table
-from ...layers.rasters.cost_surface import common_crs
+from ...layers.plans.figures import role_error
+from ...layers.plans.plan import Plan
 from ...layers.sites.site_nodes import nodes_of
-from ...layers.sites.site_reader import Sites, label_field, read_sites
-from ...layers.vectors.network_reader import read_network
+from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
+from ...layers.vectors.network_layer import NetworkLayer
 from ...translation import tr
-from ..framework.inputs import Parameters
-from ..framework.parameters import LINES, POINTS, declare_id_field, declare_network, real
-from ..framework.tool import Job, Tool
+from ..framework.parameters import LINES, declare_network, real, report_file
+from ..framework.plan_tool import PlanTool
+from ..framework.site_inputs import declare_site_fields, declare_site_layers
+from ..framework.tool import Job
 
 
-class ConnectSites(Tool):
+class ConnectSites(PlanTool):
     ID = "connectsites"
 
     def shortHelpString(self) -> str:
         return tr(
             "Answers the question 'what if only these sites are built?' with the routes that join "
-            "them most cheaply, and their cost.\n\n"
-            "Select the sites on the map and tick 'Selected features only'. The quick tree costs "
-            "at most twice the cheapest, and usually a few percent more. The exact tree is the "
-            "cheapest that the network holds."
+            "them most cheaply, and their cost. It ignores tonnes; Design CCS Network does not.\n\n"
+            "Select the sites on the map and tick 'Selected features only'. The quick answer is "
+            "usually within half a percent of the cheapest that the network holds (its Steiner "
+            "tree), and the exact one is proven. Give the costs too, and the routes are then "
+            "refined on the raster."
         )
 
     def declare(self) -> None:
         declare_network(self)
-        self.add(
-            QgsProcessingParameterFeatureSource("SITES", tr("Sites to connect"), [POINTS]),
-            tr("Some of the sites that the network was made for, or of its nodes."),
+        declare_site_layers(
+            self, tr("Sites to connect"), tr("Some of the sites that the network was made for.")
         )
-        declare_id_field(self)
+        declare_site_fields(self, tr("Only the second goal needs it."))
+        goals = [
+            tr("Join all the sites together"),
+            tr("Join each capture site to some storage site"),
+        ]
         self.add(
-            QgsProcessingParameterBoolean("EXACT", tr("Find the exact cheapest tree"), False),
+            QgsProcessingParameterEnum("GOAL", tr("Goal"), goals, False, 0, True),
+            tr("The second may give several trees, and leaves out storage that is not needed."),
+        )
+        self.declare_refining()
+        self.add(
+            QgsProcessingParameterBoolean(
+                "EXACT", tr("Prove it the cheapest in the network"), False
+            ),
             tr(
                 "Solves an integer program. It takes seconds for 30 sites, and longer for hundreds."
             ),
         )
         self.add(
             real("TIME_LIMIT", tr("Time limit (seconds)"), 30),
-            tr(
-                "After this long the exact search gives the best tree it has. With some versions "
-                "of SciPy it cannot be cancelled sooner."
-            ),
+            tr("After this long the exact search gives the best tree it has."),
             advanced=True,
         )
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Routes to build"), LINES),
-            tr("The routes of the tree, with their attributes."),
+            tr("The routes of the plan. Unless they were refined, they keep their attributes."),
         )
-        self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", tr("Cost of the tree")))
-        self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven to be the cheapest")))
-
-    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._network = self.inputs.source("INPUT")
-        self._sites = self.inputs.source("SITES")
+        self.add(
+            report_file(tr("Report")), tr("The answer, a map and tables, on one page to print.")
+        )
+        self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", tr("Cost of the routes")))
+        self.addOutput(QgsProcessingOutputNumber("TOTAL_KM", tr("Their length in km")))
+        self.addOutput(QgsProcessingOutputNumber("SAVING", tr("What refining saved")))
+        self.addOutput(
+            QgsProcessingOutputBoolean(
+                "OPTIMAL", tr("Proven the cheapest: in the network, or on the costs if given")
+            )
+        )
 
     def compute(self, job: Job) -> dict[str, Any]:
-        parameters, context, feedback = job.parameters, job.context, job.feedback
-        reading, transforms = (
-            job.progress.stage("Reading the network", 0, 0.2).quiet(),
-            context.transformContext(),
-        )
-        routes = read_network(self._network, transforms, feedback, reading)
-        layers = [(routes.name, routes.crs), (self._sites.name, self._sites.crs)]
-        crs = common_crs(layers, feedback)
-        id_field = self.parameterAsString(parameters, "ID_FIELD", context)
-        sites = read_sites(
-            self._sites,
-            crs,
-            transforms,
-            feedback,
-            reading,
-            id_field=id_field or label_field(self._sites),
-        )
-        nodes = nodes_of(sites, routes, feedback, by_label=bool(id_field))
-        _check_enough(sites, nodes)
+        network = self.read_network(job)
+        sites = self._sites.read(job, self.crs)
+        nodes = nodes_of(sites, network, job.feedback, by_label=self._sites.has_chosen_labels)
+        to_storage = self.choice(job, "GOAL") == 1
+        needed, anchors = _ends_by_role(sites, nodes) if to_storage else _ends(sites, nodes)
+        refiner = self.load_refiner(job, network, job.progress.part(0.02, 0.05))
 
-        exact = self.parameterAsBoolean(parameters, "EXACT", context)
+        solved = 0.2 if refiner else 0.95
+        solving = job.progress.stage("Finding the tree", 0.05, solved)
         try:
-            tree = steiner_tree(
-                routes.graph,
-                nodes,
-                exact=exact,
-                time_limit=self.parameterAsDouble(parameters, "TIME_LIMIT", context),
-                progress=job.progress.stage("Finding the tree", 0.2, 0.9),
-            )
+            tree = self._solve(job, network, needed, anchors if to_storage else None, solving)
         except IslandsError as error:
-            groups = [
-                np.array(sites.labels)[np.isin(nodes, island)].tolist() for island in error.islands
-            ]
-            raise InputError(
-                "No routes of '{layer}' join these {count} groups of sites: {groups}. Restore the "
-                "routes between them, or connect each group apart.",
-                layer=routes.name,
-                count=len(groups),
-                groups=abridge_groups(groups),
-            ) from error
+            raise _not_joined(error, network, sites, nodes, to_storage=to_storage) from error
+        reached = np.concatenate((needed, *network.graph.ends(tree.steps)))
+        plan = Plan(
+            network,
+            network,
+            tree.steps,
+            sites,
+            nodes,
+            network.nodes[nodes],
+            np.isin(nodes, reached),
+        )
+        if refiner:
+            refining = job.progress.stage("Refining on the raster", solved, 0.95)
+            plan = refiner.refine_tree(plan, anchors, refining)
+        # On a raster, only a single path is known to be the cheapest.
+        is_a_path = len(np.setdiff1d(needed, anchors)) < 2
+        report = TreeReport(plan, to_storage, tree.optimal, is_a_path if refiner else tree.optimal)
+        self._write(job, report)
+        return {
+            "TOTAL_COST": plan.cost,
+            "TOTAL_KM": plan.km,
+            "SAVING": plan.saving,
+            "OPTIMAL": report.proven,
+        }
+
+    def _solve(
+        self,
+        job: Job,
+        network: NetworkLayer,
+        needed: Ints,
+        anchors: Ints | None,
+        progress: Progress,
+    ) -> Tree:
+        exact = self.parameterAsBoolean(job.parameters, "EXACT", job.context)
+        options = {
+            "exact": exact,
+            "time_limit": self.number(job, "TIME_LIMIT"),
+            "progress": progress,
+        }
+        if anchors is None:
+            tree = steiner_tree(network.graph, needed, **options)
+        else:
+            tree = steiner_forest(network.graph, needed, anchors, **options)
         if exact and not tree.optimal:
-            feedback.pushWarning(
+            job.feedback.pushWarning(
                 tr(
                     "Time ran out. This is the best tree found; a longer limit may find a cheaper "
                     "one."
                 )
             )
+        return tree
 
-        job.outputs.write(
-            "OUTPUT",
-            chosen_routes_table(routes, tree.steps),
-            job.progress.stage("Writing the tree", 0.9, 1),
+    def _write(self, job: Job, report: TreeReport) -> None:
+        plan, writing = report.plan, job.progress.stage("Writing the plan", 0.95, 1)
+        job.outputs.write("OUTPUT", chosen_routes_table(plan.network, plan.routes), writing)
+        name = tr("Tree of {count} sites", count=int(plan.used.sum()))
+        job.present("OUTPUT", name, vector_styles.style_tree, self.costs_source)
+        if job.outputs.wants("REPORT"):
+            with job.outputs.file("REPORT") as path:
+                path.write_text(tree_page(report), encoding="utf-8")
+        advice = (
+            tr("Next, size and price the pipes with Design CCS Network.")
+            if plan.surface
+            else tr("Next, give the costs to refine on, which usually makes it cheaper.")
         )
-        job.present(
-            "OUTPUT", tr("Tree of {count} sites", count=len(nodes)), vector_styles.style_tree
-        )
-        feedback.pushInfo(
-            tr("{count} routes, costing {cost:,.6g} in all.", count=len(tree.steps), cost=tree.cost)
-        )
-        return {"TOTAL_COST": tree.cost, "OPTIMAL": tree.optimal}
+        job.feedback.pushInfo(f"{tree_answer(report)} {advice}")
 
 
-def _check_enough(sites: Sites, nodes: Ints) -> None:
+def _ends(sites: Sites, nodes: Ints) -> tuple[Ints, Ints]:
+    """The nodes to join, and one of them for the others to reach."""
     if len(set(nodes.tolist())) < 2:
         raise InputError(
             "A tree needs sites at two nodes or more, and those of '{layer}' ({sites}) are at "
@@ -145,3 +180,43 @@ def _check_enough(sites: Sites, nodes: Ints) -> None:
             layer=sites.layer_name,
             nodes=len(set(nodes.tolist())),
         )
+    return nodes, np.unique(nodes)[:1]
+
+
+def _ends_by_role(sites: Sites, nodes: Ints) -> tuple[Ints, Ints]:
+    captures, stores = sites.with_role(CAPTURE), sites.with_role(STORAGE)
+    for index in np.setdiff1d(np.arange(len(nodes)), np.append(captures, stores)):
+        raise role_error(sites.labels[index], sites.layer_name, sites.roles[index])
+    if not len(captures) or not len(stores):
+        raise InputError(
+            "This goal needs both kinds of site, and '{layer}' has {captures} for capture and "
+            "{stores} for storage. Select some of each.",
+            layer=sites.layer_name,
+            captures=len(captures),
+            stores=len(stores),
+        )
+    return nodes[captures], nodes[stores]
+
+
+def _not_joined(
+    error: IslandsError, network: NetworkLayer, sites: Sites, nodes: Ints, *, to_storage: bool
+) -> InputError:
+    groups = {
+        max(island): np.array(sites.labels)[np.isin(nodes, island)].tolist()
+        for island in error.islands
+    }
+    if to_storage:
+        del groups[len(network.nodes)]
+        return InputError(
+            "No routes of '{layer}' lead from these capture sites to any storage: {sites}. Restore "
+            "their routes, or leave them out.",
+            layer=network.name,
+            sites=abridge([label for group in groups.values() for label in group]),
+        )
+    return InputError(
+        "No routes of '{layer}' join these {count} groups of sites: {groups}. Restore the "
+        "routes between them, or connect each group apart.",
+        layer=network.name,
+        count=len(groups),
+        groups=abridge_groups(list(groups.values())),
+    )

@@ -12,12 +12,11 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
 )
 
-from ....ui.report import Report, render_report
+from ....ui.report.comparison_page import Report, render_report, verdict
 from ....ui.styles import vector_styles
 from ...core import (
     InputError,
@@ -48,7 +47,7 @@ from ...layers.vectors.network_reader import read_network
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
 from ..framework.inputs import Parameters
-from ..framework.parameters import LINES, TABLE, declare_costs, declare_seed, declare_sites, whole
+from ..framework.parameters import LINES, TABLE, declare_costs, declare_seed, report_file, whole
 from ..framework.site_tool import SiteTool, Study
 from ..framework.tool import Job
 
@@ -90,14 +89,16 @@ class CompareSpanners(SiteTool):
             "Helps you choose k, and shows how little a small network costs.\n\n"
             "It builds several networks on your data, then connects the same random subsets of "
             "your sites in each of them and in the full grid. A tree ratio of 1.04 means that "
-            "building in that network costs 4% more, on average, than building anywhere.\n\n"
+            "a quick tree in that network costs 4% more, on average, than a quick tree on the "
+            "grid. That baseline is the paper's, and is itself about 7% above the cheapest "
+            "possible tree, which refining in Connect Sites comes close to.\n\n"
             "k limits any one connection: with k = 1.5, one whose cheapest path costs 100 costs at "
             "most 150. The report is a single web page that works offline."
         )
 
     def declare(self) -> None:
         declare_costs(self)
-        declare_sites(self)
+        self.declare_sites()
         self.add(
             QgsProcessingParameterEnum("METHODS", tr("Spanners"), _titles(), True, [0, 1]),
             tr(
@@ -136,9 +137,7 @@ class CompareSpanners(SiteTool):
             tr("One row for each network: its size, its stretch and what its trees cost."),
         )
         self.add(
-            QgsProcessingParameterFileDestination(
-                "REPORT", tr("Report"), tr("HTML files (*.html)"), optional=True
-            ),
+            report_file(tr("Report")),
             tr("Charts, a map of each network, and the trade-off in a sentence."),
         )
 
@@ -208,6 +207,9 @@ class CompareSpanners(SiteTool):
             report = Report(self._raster.name, surface, placement, rows, subsets, judge.sizes, seed)
             with job.outputs.file("REPORT") as path:
                 path.write_text(render_report(report), encoding="utf-8")
+        job.feedback.pushInfo(
+            verdict(rows) + " " + tr("Next, make the network that you prefer with its spanner.")
+        )
         return {}
 
     def _own_row(self, job: Job, study: Study, layer: Snapshot, judge: Judge) -> Row:

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingOutputNumber,
-    QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
 )
 
@@ -21,7 +20,7 @@ from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.globe import globe_of
 from ...layers.ground.reprojection import Reprojection
-from ...layers.sites.site_reader import Sites, label_field, read_sites
+from ...layers.sites.site_reader import Sites
 from ...layers.vectors.network_checks import compare_costs
 from ...layers.vectors.network_layer import NetworkLayer
 from ...layers.vectors.network_reader import read_network
@@ -36,8 +35,9 @@ from ...simccs.cost_reader import CostNetwork
 from ...simccs.header import SAME_PLACE, Header
 from ...translation import tr
 from ..framework.inputs import Parameters
-from ..framework.parameters import POINTS, declare_network
+from ..framework.parameters import declare_network
 from ..framework.simccs_files import declare_cost_files, frame_of, lon_lat, read_costs
+from ..framework.site_inputs import SiteInputs, declare_site_layers
 from ..framework.tool import Job, Tool
 
 
@@ -55,14 +55,11 @@ class ExportSimccsNetwork(Tool):
     def declare(self) -> None:
         declare_network(self)
         declare_cost_files(self, "CONSTRUCTION")
-        self.add(
-            QgsProcessingParameterFeatureSource(
-                "SITES", tr("Sites to check"), [POINTS], optional=True
-            ),
-            tr(
-                "The scenario's sites. You are warned of any that SimCCS would not find on the "
-                "network."
-            ),
+        declare_site_layers(
+            self,
+            tr("Sites to check"),
+            tr("You are warned of any that SimCCS would not find on the network."),
+            optional=True,
         )
         self.add(
             QgsProcessingParameterFileDestination(
@@ -74,7 +71,7 @@ class ExportSimccsNetwork(Tool):
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._network = self.inputs.source("INPUT")
-        self._sites = self.inputs.optional_source("SITES")
+        self._sites = SiteInputs(self, parameters, context)
         self._construction = self.inputs.file("CONSTRUCTION")
         self._right_of_way = self.inputs.optional_file("RIGHT_OF_WAY")
 
@@ -96,16 +93,8 @@ class ExportSimccsNetwork(Tool):
                 header,
             )
             _check_steps(layer, routes, rights, self._right_of_way)
-        if self._sites is not None:
-            crs = _degrees_of(self._sites.crs)
-            sites = read_sites(
-                self._sites,
-                crs,
-                context,
-                job.feedback,
-                progress.quiet(),
-                id_field=label_field(self._sites),
-            )
+        if self._sites.layers:
+            sites = self._sites.read(job, _degrees_of(self._sites.crss[0][1]))
             routes = _reach_sites(job, routes, sites, header)
 
         routes = with_distinct_ends(routes)
@@ -167,14 +156,16 @@ def _reach_sites(job: Job, routes: list[Ints], sites: Sites, header: Header) -> 
     """Make a vertex of each site's SimCCS cell that a route passes, and warn of the other sites."""
     vertices = header.vertices_at(sites.points)
     lost = ~np.isin(vertices, np.concatenate(routes))
+    lost[list(sites.areas)] = True
     moved = sites.fields.lookupField("moved_m")
     if moved >= 0:
         lost |= np.array([bool(as_cost(values[moved])) for values in sites.attributes], bool)
     if lost.any():
         job.feedback.pushWarning(
             tr(
-                "SimCCS will not find these sites on the network, as they were snapped or left "
-                "out: {sites}. In its tables, give them the coordinates of the placed sites.",
+                "SimCCS will not find these sites on the network, as they are areas, or were "
+                "snapped or left out: {sites}. In its tables, give them the coordinates of the "
+                "placed sites.",
                 sites=abridge([sites.labels[index] for index in np.flatnonzero(lost)], 50),
             )
         )

@@ -103,11 +103,6 @@ def test_labels_in_the_wrong_encoding_are_pointed_out(flat, tmp_path):
     assert "Set the layer's encoding" in feedback.warnings[0]
 
 
-def test_a_csv_file_without_geometry_says_how_to_load_it(flat, tmp_path):
-    (tmp_path / "s.csv").write_text("name,east,north\na,1,2\n")
-    assert "Delimited Text" in refusal(TOOL, INPUT=flat, SITES=tmp_path / "s.csv")
-
-
 def test_sites_in_one_cell_share_a_node(flat):
     rows = [
         (wkt(WEST), "b", "Storage"),
@@ -285,12 +280,10 @@ def test_fewer_than_two_site_cells(flat, cells):
     assert f"those of 'sites' ({len(cells)}) lie in {min(len(cells), 1)}" in message
 
 
-def test_a_wrong_field_or_geometry(flat):
+def test_a_wrong_field(flat):
     assert "no field 'nope'" in refusal(
         TOOL, INPUT=flat, SITES=site_layer([(0, 0), (1, 1)]), ID_FIELD="nope"
     )
-    lines = memory_layer("LineString", [("LINESTRING(0 0, 1 1)",)])
-    assert "must be points" in refusal(TOOL, INPUT=flat, SITES=lines)
 
 
 def test_a_geopackage_on_a_web_server(tmp_path):

@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
+from support import reference
 from support.tools import (
+    LEFT,
     SAMPLE_INPUTS,
+    TOP,
     Feedback,
+    centre,
     line_wkt,
     memory_layer,
     records,
@@ -29,7 +33,7 @@ def network(routes=ROUTES):
     return memory_layer("LineString", rows, fields="route_id:integer,cost:double", name="net")
 
 
-@pytest.mark.parametrize(("exact", "cost", "count"), [(False, 3.8, 2), (True, 3.0, 3)])
+@pytest.mark.parametrize(("exact", "cost", "count"), [(False, 3.0, 3), (True, 3.0, 3)])
 def test_the_quick_and_the_exact_tree(exact, cost, count):
     result = run(TOOL, INPUT=network(), SITES=site_layer([A, B, (2.4, 0.6)]), EXACT=exact)
     assert (result["TOTAL_COST"], result["OPTIMAL"]) == (pytest.approx(cost), exact)
@@ -108,3 +112,94 @@ def test_at_the_time_limit_a_tree_is_written_and_not_called_optimal():
     )
     assert (hurried["OPTIMAL"], hurried["TOTAL_COST"]) == (False, quick["TOTAL_COST"])
     assert "Time ran out" in feedback.warnings[0]
+
+
+def with_roles(**cells):
+    rows = [
+        ("POINT({} {})".format(*centre(*cell)), name, "capture" if name[0] == "C" else "storage")
+        for name, cell in cells.items()
+    ]
+    return memory_layer("Point", rows, fields="site:string,role:string", name="sites")
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_each_capture_site_takes_the_storage_that_suits_it(tmp_path, exact):
+    raster = write_raster(tmp_path / "r.tif", np.ones((3, 30)))
+    sites = with_roles(C1=(1, 0), S1=(1, 3), S2=(1, 14), C2=(1, 25), S3=(1, 29))
+    routes = run("delaunayspanner", INPUT=raster, SITES=sites)["OUTPUT"]
+    result = run(TOOL, INPUT=routes, SITES=sites, GOAL=1, EXACT=exact, REPORT=tmp_path / "r.html")
+    assert (result["TOTAL_COST"], result["TOTAL_KM"], result["SAVING"]) == (7, 7, 0)
+    assert "These sites are not joined: S2." in (tmp_path / "r.html").read_text()
+    assert run(TOOL, INPUT=routes, SITES=sites, GOAL=1, COSTS=raster)["TOTAL_COST"] == 7
+
+
+def test_what_the_second_goal_cannot_do():
+    def refused(sites, routes=ROUTES):
+        return refusal(TOOL, INPUT=network(routes), SITES=sites, GOAL=1)
+
+    assert "S0 of 'sites' has the role ''" in refused(site_layer([A, B]))
+    assert "2 for capture and 0 for storage" in refused(with_roles(C1=A, C2=B))
+    assert "to any storage: C2." in refused(with_roles(C1=A, S1=B, C2=C), [ROUTES[0], ROUTES[6]])
+
+
+def test_capture_on_top_of_storage_needs_no_route(tmp_path):
+    result = run(
+        TOOL, INPUT=network(), SITES=with_roles(C1=A, S1=A), GOAL=1, REPORT=tmp_path / "r.html"
+    )
+    assert (result["TOTAL_COST"], records(result["OUTPUT"])) == (0, [])
+
+
+@pytest.fixture
+def study(tmp_path):
+    cells = np.random.default_rng(2).uniform(1, 4, (40, 40))
+    cells[5:32, 20] = np.nan
+    sites = site_layer([(3, 3), (30, 5), (18, 15), (15, 26), (36, 35), (4, 36), (22, 37)])
+    raster = write_raster(tmp_path / "r.tif", cells)
+    routes = run("greedysubsetspanner", INPUT=raster, SITES=sites, K=3)["OUTPUT"]
+    return cells, raster, {"INPUT": routes, "SITES": sites}
+
+
+def assert_costs_are_the_rasters(output, cells):
+    edges = reference.grid_edges(cells)
+    for route in records(output):
+        path = [int((TOP - y) // 1000 * 40 + (x - LEFT) // 1000) for x, y in route["points"]]
+        steps = map(reference.edge, path, path[1:])
+        assert route["cost"] == pytest.approx(sum(edges[step] for step in steps))
+
+
+def test_refining_saves_what_it_says_and_claims_no_proof(study):
+    (cells, raster, inputs), feedback = study, Feedback()
+    plain, better = (run(TOOL, feedback, **inputs, EXACT=True, COSTS=c) for c in (None, raster))
+    assert better["SAVING"] == pytest.approx(plain["TOTAL_COST"] - better["TOTAL_COST"])
+    assert better["SAVING"] > 0
+    assert (plain["OPTIMAL"], better["OPTIMAL"]) == (True, False)
+    assert_costs_are_the_rasters(better["OUTPUT"], cells)
+    again = run(TOOL, feedback, INPUT=better["OUTPUT"], SITES=inputs["SITES"], COSTS=raster)
+    assert again["TOTAL_COST"] <= better["TOTAL_COST"]
+    assert not feedback.warnings
+
+
+def test_refining_on_other_costs_warns_and_keeps_off_their_barriers(study, tmp_path):
+    (cells, _, inputs), feedback = study, Feedback()
+    cells[10, :33] = cells[26, 8:36] = np.nan
+    result = run(TOOL, feedback, **inputs, COSTS=write_raster(tmp_path / "walls.tif", cells))
+    assert "made on other costs" in feedback.warnings[0]
+    assert_costs_are_the_rasters(result["OUTPUT"], cells)
+    cells[10] = np.nan
+    cut = write_raster(tmp_path / "cut.tif", cells)
+    assert "has no path between" in refusal(TOOL, **inputs, COSTS=cut)
+    cells[3, 3] = np.nan
+    assert "or outside it: S0." in refusal(
+        TOOL, **inputs, COSTS=write_raster(tmp_path / "b.tif", cells)
+    )
+
+
+def test_a_network_on_a_coarse_grid_is_refined_on_the_fine_raster(tmp_path):
+    raster, sites = (
+        write_raster(tmp_path / "r.tif", np.ones((40, 40))),
+        site_layer([(1, 1), (1, 37)]),
+    )
+    coarse = run("buildcostgrid", INPUT=raster, COARSEN=3)["OUTPUT"]
+    routes = run("delaunayspanner", INPUT=coarse, SITES=sites)["OUTPUT"]
+    result = run(TOOL, INPUT=routes, SITES=sites, COSTS=raster)
+    assert (result["TOTAL_COST"], len(records(result["OUTPUT"])[0]["points"])) == (36, 37)
