@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 
 import headless
@@ -13,18 +14,24 @@ import headless
 
 def main() -> None:
     headless.import_plugin()
+    import plans
     import quality
     import speed
 
-    def paper() -> None:
-        if "GSS_DATA" in os.environ:
-            quality.paper(Path(os.environ["GSS_DATA"]).resolve())
-        else:
-            print("\nSkipped the paper's grid: set GSS_DATA to the folder of the SimCCS data.")
+    def on_data(suite: Callable[[Path], None]) -> Callable[[], None]:
+        @wraps(suite)
+        def run() -> None:
+            if "GSS_DATA" in os.environ:
+                suite(Path(os.environ["GSS_DATA"]).resolve())
+            else:
+                print(f"\nSkipped {suite.__name__}: set GSS_DATA to the folder of the SimCCS data.")
+
+        return run
 
     suites: list[Callable[[], None]] = [
         speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
-        paper, quality.fewest,
+        quality.fewest, plans.refining,
+        *map(on_data, (quality.paper, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}
     parser = argparse.ArgumentParser("benchmarks/run", description=__doc__)

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import csv
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-from osgeo import gdal
-
-from gss.algorithms import core
-from measure import Case, print_table, run_tool, scratch, timed
+from measure import Case, print_table, run_tool, scratch
 from speed import every_pair
+from support import real_data
 
 SUBSETS = 300
 
@@ -56,35 +52,8 @@ def paper(data: Path) -> None:
         ),
     )
 
-    dataset = gdal.Open(inputs["INPUT"])
-    grid = core.Grid(np.nan_to_num(np.moveaxis(dataset.ReadAsArray(), 0, -1), nan=np.inf))
-    left, width, _, top, _, height = dataset.GetGeoTransform()
-    features = json.loads(Path(inputs["SITES"]).read_text())["features"]
-    x, y = np.array([feature["geometry"]["coordinates"] for feature in features]).T
-    sites = ((y - top) // height * grid.shape[1] + (x - left) // width).astype(int)
+    grid, sites = real_data.indiana(data)
     every_pair(grid, sites, inputs)
-
-    network, rng = (
-        core.greedy_subset_spanner(grid, sites, method=core.Method.EVERY_PAIR),
-        np.random.default_rng(1),
-    )
-    times, savings = [], []
-    for _ in range(10):
-        chosen = rng.choice(np.flatnonzero(network.is_site), 30, replace=False)
-        seconds, exact = timed(lambda: core.steiner_tree(network.as_graph(), chosen, exact=True))  # noqa: B023
-        times.append(seconds)
-        savings.append(core.steiner_tree(network.as_graph(), chosen).cost / exact.cost - 1)
-    row = (
-        network.route_count,
-        f"{max(times):.1f}",
-        f"{np.mean(savings):+.1%}",
-        f"{max(savings):+.1%}",
-    )
-    print_table(
-        "Exact trees of 30 sites, 10 subsets",
-        ("routes", "slowest, s", "quick tree: mean", "worst"),
-        [row],
-    )
 
 
 def fewest() -> None:

@@ -1,4 +1,4 @@
-"""Draws a network over the sample, in the plugin's own styles: draw_map.py NETWORK.gpkg MAP.png."""
+"""Draws the demo's design over the sample, in our styles: draw_map.py NETWORK.gpkg MAP.png."""
 
 from __future__ import annotations
 
@@ -14,14 +14,18 @@ WIDTH = 1200
 
 def draw(network: str, picture: str) -> None:
     from gss.ui.desktop import sample
-    from gss.ui.styles import vector_styles
+    from gss.ui.styles import plan_styles, vector_styles
 
     costs, _ = sample.load_sample(QgsProject.instance())
-    routes, nodes = (QgsVectorLayer(f"{network}|layername={name}") for name in ("routes", "nodes"))
+    layers = [
+        QgsVectorLayer(f"{network}|layername={name}") for name in ("sites", "pipes", "routes")
+    ]
+    sites, pipes, routes = layers
     vector_styles.style_routes(routes)
-    vector_styles.style_nodes(nodes)
+    plan_styles.style_pipes(pipes)
+    plan_styles.style_site_results(sites)
     settings = QgsMapSettings()
-    settings.setLayers([nodes, routes, costs])
+    settings.setLayers([*layers, costs])
     settings.setDestinationCrs(costs.crs())
     settings.setExtent(costs.extent())
     settings.setOutputSize(QSize(WIDTH, WIDTH * costs.height() // costs.width()))
@@ -29,7 +33,7 @@ def draw(network: str, picture: str) -> None:
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    if not (routes.isValid() and nodes.isValid() and job.renderedImage().save(picture)):
+    if not (all(layer.isValid() for layer in layers) and job.renderedImage().save(picture)):
         raise OSError(f"{network} could not be drawn to {picture}")
 
 

@@ -1,4 +1,4 @@
-"""Writes the two models in resources/models."""
+"""Writes the models in resources/models."""
 
 from __future__ import annotations
 
@@ -120,7 +120,38 @@ def connect_chosen_sites(provider: Any) -> None:
     model.save("connect_chosen_sites")
 
 
+def raster_to_design(provider: Any) -> None:
+    model = Model(
+        provider,
+        "Raster to design",
+        "Makes a candidate network, chooses what to build on it, and refines that on the raster.",
+    )
+    inputs = model.ask_as("greedysubsetspanner", "INPUT", "SITES")
+    design_on(model, inputs["INPUT"], inputs["SITES"])
+    model.save("raster_to_design")
+
+
+def design_on(model: Model, costs: Any, sites: Any) -> None:
+    settings = model.ask_as("greedysubsetspanner", "K")
+    routes = model.step(
+        "spanner",
+        "gss:greedysubsetspanner",
+        {"INPUT": costs, "SITES": sites, **settings},
+        OUTPUT="Candidate routes",
+    )
+    goal = model.ask_as("designccsnetwork", "GOAL", "TARGET", "CREDIT", "TIME_LIMIT")
+    model.step(
+        "design",
+        "gss:designccsnetwork",
+        {"INPUT": routes, "SITES": sites, "COSTS": costs, **goal},
+        OUTPUT="Pipes",
+        SITE_RESULTS="Site results",
+        REPORT="Report",
+    )
+
+
 if __name__ == "__main__":
     with headless.qgis() as gss_provider:
         land_cover_to_network(gss_provider)
         connect_chosen_sites(gss_provider)
+        raster_to_design(gss_provider)

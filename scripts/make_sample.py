@@ -41,7 +41,7 @@ LEGEND = {
 }
 
 ROW, COLUMN = np.mgrid[:ROWS, :COLUMNS]
-rng = np.random.default_rng(SEED)
+rng, cost_rng = np.random.default_rng(SEED), np.random.default_rng(SEED + 1)
 
 
 def noise(cells: float) -> Array:
@@ -117,7 +117,28 @@ def choose_sites(cover: Array, towns: list[tuple[int, int]], closed: Array) -> l
                 "capacity": round(capacity, 1),
             }
             features.append(feature("Point", on_map([(row, column)])[0], **properties))
+    for site in features:
+        site["properties"].update(site_costs(site["properties"]), note="synthetic")
     return features
+
+
+def site_costs(site: dict[str, Any]) -> dict[str, float]:
+    """Invented figures in the range of published ones. Small plants pay more for a tonne."""
+    size, spread = site["capacity"], cost_rng.uniform(0.75, 1.25, 3).tolist()
+    if site["role"] == "capture":
+        return {
+            "fixed_cost": round(190 * size**0.75 * spread[0]),
+            "fixed_om": round(6 * size**0.75 * spread[1], 1),
+            "var_om": round(28 * spread[2] ** 2, 1),
+        }
+    return {
+        "fixed_cost": round(30 * spread[0]),
+        "fixed_om": 1.0,
+        "var_om": round(4 * spread[1] ** 2, 1),
+        "well_rate": round(0.7 * spread[2], 2),
+        "well_cost": 6.0,
+        "well_om": 0.2,
+    }
 
 
 def on_map(cells: Any) -> list[list[int]]:

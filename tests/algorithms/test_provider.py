@@ -52,15 +52,16 @@ def test_virtual_rasters_are_offered(provider):
     ]
 
 
-def test_both_models_are_in_the_toolbox(provider):
+def test_the_models_are_in_the_toolbox(provider):
     models = [
         tool for tool in provider.algorithms() if isinstance(tool, QgsProcessingModelAlgorithm)
     ]
     assert sorted(model.name() for model in models) == [
         "Connect chosen sites",
         "Land cover to network",
+        "Raster to design",
     ]
-    assert [model.validate() for model in models] == [(True, [])] * 2
+    assert [model.validate() for model in models] == [(True, [])] * len(models)
     assert all(model.canExecute()[0] and model.shortHelpString() for model in models)
 
 
@@ -99,3 +100,11 @@ def test_the_what_if_model_connects_the_sites_chosen(provider):
         "S03",
     }
     assert all(route in records(model["spanner:Routes"]) for route in tree)
+
+
+def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
+    names = ("spanner:Candidate routes", "design:Pipes", "design:Site results")
+    outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
+    model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5)
+    assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)
+    assert "Refining its routes" in (tmp_path / "r.html").read_text(encoding="utf-8")

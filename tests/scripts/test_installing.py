@@ -116,7 +116,7 @@ def test_a_clone_in_the_plugin_folder_works(tmp_path):
     )
 
 
-def test_the_demo_leaves_a_network_and_its_map(provider, tmp_path):
+def test_the_demo_leaves_a_network_a_design_and_its_report(provider, tmp_path):
     check_output(ROOT / "scripts" / "demo", tmp_path)
     assert (
         sum(
@@ -124,6 +124,7 @@ def test_the_demo_leaves_a_network_and_its_map(provider, tmp_path):
         )
         == 40
     )
+    assert "12 Mt of CO2 a year" in (tmp_path / "report.html").read_text(encoding="utf-8")
     picture = QImage(str(tmp_path / "map.png"))
     assert "#0072b2" in {picture.pixelColor(x, 400).name() for x in range(picture.width())}
 
