@@ -64,6 +64,12 @@ def abridge(items: Sequence[object], most: int = 20, separator: str = ", ") -> s
     return shown if len(items) <= most else f"{shown}{separator}… (+{len(items) - most})"
 
 
+def percent(share: float) -> str:
+    """Never 0% or 100% unless it is."""
+    text = f"{share:.1%}".replace(".0%", "%")
+    return text if share in (0, 1) else {"0%": "under 0.1%", "100%": "over 99.9%"}.get(text, text)
+
+
 def abridge_groups(groups: Sequence[Sequence[Any]]) -> str:
     """List groups for a message, the small ones first: they are the likely strays."""
     ordered = sorted(map(sorted, groups), key=lambda group: (len(group), group))

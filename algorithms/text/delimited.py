@@ -39,6 +39,15 @@ class TextTable(NamedTuple):
     guessed_encoding: str
 
 
+class Sheet(NamedTuple):
+    """The rows that are not blank. Only a text file has a `separator`."""
+
+    name: str
+    rows: list[Row]
+    separator: str = ""
+    guessed_encoding: str = ""
+
+
 def read_table(
     path: Path, encoding: str = "", fits: Callable[[list[Row]], bool] = lambda rows: False
 ) -> TextTable:

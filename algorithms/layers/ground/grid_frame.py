@@ -83,8 +83,8 @@ class Frame:
         """Points moved by full turns for the grid to see them, as one from 0 to 360° needs."""
         return self.globe.wrapped(points, self.left, self.right)
 
-    def window(self, extent: QgsRectangle) -> tuple[slice, slice] | None:
-        """The rows and columns of the cells that overlap an extent, if any do."""
+    def windows(self, extent: QgsRectangle) -> list[tuple[slice, slice]]:
+        """The rows and columns of the cells that overlap an extent, for each turn of the globe."""
         west, east = extent.xMinimum(), extent.xMaximum()
         windows = []
         for shift in self.globe.turns_between((west, east), (self.left, self.right)):
@@ -96,9 +96,14 @@ class Frame:
             )
             if rows.start < rows.stop and columns.start < columns.stop:
                 windows.append((rows, columns))
+        return windows
+
+    def window(self, extent: QgsRectangle) -> tuple[slice, slice] | None:
+        """The one window of an extent, if it has any."""
+        windows = self.windows(extent)
         if len(windows) < 2:
             return windows[0] if windows else None
-        if east - west > self.globe.period - self.cell_width:
+        if extent.width() > self.globe.period - self.cell_width:
             return windows[0][0], slice(0, self.shape[1])
         # A raster with a cell on the seam overhangs it by half of that cell.
         wide = [window for window in windows if window[1].stop - window[1].start > 1]

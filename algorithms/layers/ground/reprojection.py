@@ -84,12 +84,12 @@ class Reprojection:
             result[1:, 0] -= period * np.cumsum(np.round(np.diff(result[:, 0]) / period))
         return result
 
-    def box(self, extent: QgsRectangle) -> QgsRectangle | None:
+    def box(self, extent: QgsRectangle, samples: int = _BOX_SAMPLES) -> QgsRectangle | None:
         """The box round an extent, which may run past the seam. None if a part has no place."""
         if not self.is_needed:
             return QgsRectangle(extent)
-        x = np.linspace(extent.xMinimum(), extent.xMaximum(), _BOX_SAMPLES)
-        y = np.linspace(extent.yMinimum(), extent.yMaximum(), _BOX_SAMPLES)
+        x = np.linspace(extent.xMinimum(), extent.xMaximum(), samples)
+        y = np.linspace(extent.yMinimum(), extent.yMaximum(), samples)
         points = self.points(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
         if np.isnan(points).any():
             return None

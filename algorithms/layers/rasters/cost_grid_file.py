@@ -128,12 +128,14 @@ def read_steps(
     return steps
 
 
-def write_cost_grid(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
+def write_cost_grid(
+    path: Path, grid: Grid, frame: Frame, recipe: list[str], progress: Progress
+) -> None:
     with gdal_errors():
-        _write(path, grid, frame, progress.part(0, 1, grid.shape[0]))
+        _write(path, grid, frame, "; ".join(recipe), progress.part(0, 1, grid.shape[0]))
 
 
-def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
+def _write(path: Path, grid: Grid, frame: Frame, recipe: str, progress: Progress) -> None:
     options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
     count = len(grid.directions)
     dataset = gdal.GetDriverByName("GTiff").Create(
@@ -145,6 +147,7 @@ def _write(path: Path, grid: Grid, frame: Frame, progress: Progress) -> None:
             "GSS_COST_GRID": VERSION,
             "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
             "GSS_CORNER": f"{frame.left},{frame.top}",
+            "GSS_RECIPE": recipe,
             "GSS_SCALE": ",".join(map(str, [*_middle(frame), *_scale(frame, _middle(frame))])),
         }
         if frame.crs.isValid():

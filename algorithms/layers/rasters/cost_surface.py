@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core.arrays import Bools, Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...core.costs.coarsen import coarsened
 from ...core.costs.cost_model import step_costs
 from ...core.costs.step_lengths import StepLengths
@@ -28,7 +29,10 @@ from ..ground.measuring import Ground
 from .cautions import Cautions
 from .cost_grid_file import check_cost_grid, is_cost_grid, read_steps
 from .cost_values import CostValues
+from .price_lists import ClassCosts
 from .raster_reader import Raster
+
+StripWork = Callable[[slice, Floats], None]
 
 _SAMPLED_ROWS = 24
 
@@ -75,11 +79,11 @@ class CostSource:
         neighbours: int = 8,
         extent: QgsRectangle | None = None,
         coarsen: int = 1,
-        class_costs: dict[float, float] | None = None,
+        class_costs: ClassCosts | None = None,
     ) -> None:
         self._raster = raster
-        self._is_grid = is_cost_grid(raster)
-        self.neighbours = check_cost_grid(raster, crs) if self._is_grid else neighbours
+        self.is_grid = is_cost_grid(raster)
+        self.neighbours = check_cost_grid(raster, crs) if self.is_grid else neighbours
         raster.check_band(band)
         self._band, self._coarsen, self._class_costs = band, coarsen, class_costs
         whole = replace(raster.frame, crs=crs)
@@ -92,8 +96,8 @@ class CostSource:
                 raster=describe_extent(whole.extent),
             )
         self._window = window
-        self._fine = whole.clipped(*window)
-        self.frame = self._fine.coarsened(coarsen)
+        self.fine = whole.clipped(*window)
+        self.frame = self.fine.coarsened(coarsen)
 
     def check_memory(self, sites: int = 0, extra_bytes: int = 0) -> int:
         """Refuse a job that would not fit. Return the bytes that it needs."""
@@ -112,13 +116,20 @@ class CostSource:
         ]
         return float(np.mean(shares)) * self.frame.cell_count
 
-    def load(self, progress: Progress, open_cells: Bools | None = None) -> CostSurface:
-        """Read the raster and close it. `open_cells` is filled with which cells have a cost."""
+    def load(
+        self, progress: Progress, see: StripWork | None = None, adjust: Sequence[StripWork] = ()
+    ) -> CostSurface:
+        """Read the raster and close it.
+
+        Strips of the `fine` frame's costs go through `adjust`, which changes them in place. `see`
+        gets those of the final `frame`, and whoever looks at cells needs no step between them.
+        """
+        self._see, self._adjust, self._has_open_cell = see, adjust, False
         try:
-            surface = self._read(progress, open_cells)
+            surface = self._read(progress)
         finally:
             self._raster.close()
-        if not (surface.grid.sweep_size if open_cells is None else open_cells.any()):
+        if not (surface.grid.sweep_size or (see and self._has_open_cell)):
             raise InputError(
                 "Band {band} of '{layer}' has no open cell from which to take a step: its "
                 "{count:,} cells are NoData, blocked or alone. Check the band and its NoData "
@@ -130,16 +141,16 @@ class CostSource:
             )
         return surface
 
-    def _read(self, progress: Progress, open_cells: Bools | None) -> CostSurface:
+    def _read(self, progress: Progress) -> CostSurface:
         ground = Ground(self.frame)
         lengths = ground.step_lengths(self.neighbours)
         values = CostValues(self._raster, self._window, progress.quiet(), self._class_costs)
         cautions: list[str] = []
         corners = None
-        if self._is_grid:
+        if self.is_grid:
             steps = read_steps(values, self.frame.shape, self.neighbours, progress)
         else:
-            steps, cautions, corners = self._price(values, lengths, progress, open_cells)
+            steps, cautions, corners = self._price(values, lengths, progress)
         values.check()
         if ground.circles_the_globe():
             cautions.insert(
@@ -153,26 +164,29 @@ class CostSource:
         return CostSurface(Grid(steps), self.frame, ground, lengths, name, cautions, corners)
 
     def _price(
-        self, values: CostValues, lengths: StepLengths, progress: Progress, open_cells: Bools | None
+        self, values: CostValues, lengths: StepLengths, progress: Progress
     ) -> tuple[Floats, list[str], Ints]:
         """The steps between a raster's cells, the cautions, and the cells that meet at corners."""
         priced = bool(self._class_costs)
-        cautions = Cautions(self._raster, self._band, self._fine, self._coarsen, priced=priced)
+        cautions = Cautions(self._raster, self._band, self.fine, self._coarsen, priced=priced)
         corners = CornerContacts(self.frame.shape[1])
 
         def read_fine(rows: slice) -> Floats:
             strip = values.read(self._band, rows)
             cautions.see(rows, strip)
+            for adjust in self._adjust:
+                adjust(rows, strip)
             return strip
 
-        blocks = coarsened(read_fine, self._fine.shape, self._coarsen)
+        blocks = coarsened(read_fine, self.fine.shape, self._coarsen)
 
         def read(rows: slice) -> Floats:
             strip = blocks(rows)
             is_open = np.isfinite(strip)
             corners.see(is_open)
-            if open_cells is not None:
-                open_cells[rows] = is_open
+            self._has_open_cell |= bool(is_open.any())
+            if self._see is not None:
+                self._see(rows, strip)
             return strip
 
         steps = step_costs(read, self.frame.shape, lengths, self.neighbours, progress)

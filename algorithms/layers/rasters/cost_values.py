@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections import Counter
 
 import numpy as np
 
-from ...compat import plain
 from ...core.arrays import Floats
 from ...core.costs.cost_model import HIGHEST_COST, out_of_range
-from ...core.errors import InputError, abridge
+from ...core.errors import InputError, abridge, percent
 from ...core.progress import Progress
 from ...translation import tr
+from .price_lists import ClassCosts
 from .raster_reader import Raster
 
-_USUAL_NO_DATA = (-1, -99, -999, -9999, -99999, -32767, -32768, -2147483647, -2147483648)
+USUAL_NO_DATA = (-1, -99, -999, -9999, -99999, -32767, -32768, -2147483647, -2147483648)
 _MOST_CLASSES_LISTED = 50
+_MOST_CLASSES_COUNTED = 1000
 
 
 class CostValues:
@@ -28,13 +28,14 @@ class CostValues:
         raster: Raster,
         window: tuple[slice, slice],
         progress: Progress,
-        class_costs: dict[float, float] | None = None,
+        class_costs: ClassCosts | None = None,
     ) -> None:
         self._raster = raster
         self._rows, self._columns = window
         self._progress = progress
         self._class_costs = class_costs
-        self._unknown_classes: set[float] = set()
+        self._unpriced: Counter[float] = Counter()
+        self._classed_cells = 0
         self._fault_count = 0
         self._worst = (math.inf, 0, 0)
 
@@ -53,33 +54,42 @@ class CostValues:
             cells[faulty] = np.nan
         return cells
 
-    def _look_up(self, cells: Floats, class_costs: dict[float, float]) -> Floats:
-        classes = np.array(sorted(class_costs))
-        costs = np.array([class_costs[code] for code in classes])
+    def _look_up(self, cells: Floats, prices: ClassCosts) -> Floats:
+        classes = np.array(sorted(prices.listed) or [np.nan], float)
+        costs = np.array([prices.listed.get(code, np.nan) for code in classes], float)
         # A class such as 1.1 is stored in a float32 raster as a slightly different number.
         place = np.searchsorted((classes[1:] + classes[:-1]) / 2, cells)
         known = (cells == classes[place]) | (cells == classes.astype(np.float32)[place])
-        unknown = np.unique(cells[~known & np.isfinite(cells)])
-        if len(self._unknown_classes) <= _MOST_CLASSES_LISTED:
-            self._unknown_classes.update(unknown.tolist())
-        return np.where(known, costs[place], np.nan)
+        priced, has_class = np.where(known, costs[place], np.nan), np.isfinite(cells)
+        self._classed_cells += int(np.count_nonzero(has_class))
+        if prices.other is not None:
+            priced[~known & has_class] = prices.other
+        else:
+            codes, counts = np.unique(cells[~known & has_class], return_counts=True)
+            for code, count in zip(codes[:_MOST_CLASSES_COUNTED].tolist(), counts.tolist()):
+                if code in self._unpriced or len(self._unpriced) < _MOST_CLASSES_COUNTED:
+                    self._unpriced[code] += count
+        return priced
 
     def check(self) -> None:
         name = self._raster.name
-        if self._unknown_classes:
+        if self._unpriced:
+            shares = [
+                f"{code:.10g} ({percent(count / self._classed_cells)})"
+                for code, count in self._unpriced.most_common()
+            ]
             raise InputError(
-                "'{layer}' has classes that the table of class costs lacks: {classes}. Give each "
-                "a cost, or the word 'blocked'.",
+                "'{layer}' has classes without a cost, with these shares of the area: {classes}. "
+                "Give each a cost or the word 'blocked', or set the cost of other classes "
+                "(OTHER_COST).",
                 layer=name,
-                classes=abridge(
-                    [f"{code:.10g}" for code in sorted(self._unknown_classes)], _MOST_CLASSES_LISTED
-                ),
+                classes=abridge(shares, _MOST_CLASSES_LISTED),
             )
         if not self._fault_count:
             return
         value, row, column = self._worst
         x, y = self._raster.frame.to_map(np.array(row), np.array(column))
-        looks_like_no_data = value in _USUAL_NO_DATA or abs(value) > HIGHEST_COST
+        looks_like_no_data = value in USUAL_NO_DATA or abs(value) > HIGHEST_COST
         raise InputError(
             "'{layer}' has {count:,} {kind}. The lowest is {value}, at row {row}, column "
             "{column} (x {x:.8g}, y {y:.8g}). {remedy}",
@@ -101,28 +111,3 @@ class CostValues:
             if looks_like_no_data
             else tr("Costs must be zero or more: correct these cells with the raster calculator."),
         )
-
-
-def parse_class_costs(matrix: Sequence[Any]) -> dict[float, float]:
-    """A Processing matrix of class, cost, class, cost… as a table. Infinity blocks a class."""
-    texts = ["" if plain(entry) is None else str(entry).strip() for entry in matrix]
-    table: dict[float, float] = {}
-    for row, (code, cost) in enumerate(zip(texts[::2], [*texts[1::2], ""]), 1):
-        if not code and not cost:
-            continue
-        try:
-            key = float(code)
-            value = math.inf if cost.lower() in ("blocked", tr("blocked")) else float(cost)
-        except ValueError:
-            key = value = math.nan
-        if not math.isfinite(key) or math.isnan(value) or out_of_range(np.array(value)):
-            raise InputError(
-                "Row {row} of the class costs is '{code}', '{cost}'. Give a class number, and a "
-                "cost of zero or more (such as 1.5) or the word 'blocked'.",
-                row=row,
-                code=code,
-                cost=cost,
-            )
-        if table.setdefault(key, value) != value:
-            raise InputError("Class {code} has two different costs. Remove one.", code=code)
-    return table

@@ -34,6 +34,8 @@ class Raster(ABC):
     band_names: list[str]
     metadata: dict[str, str]
     is_south_up = False
+    # The unit that the file declares for its first band.
+    unit = ""
     # What the file itself says, whatever CRS the layer was given.
     own_crs: QgsCoordinateReferenceSystem
 
@@ -140,6 +142,7 @@ class _GdalRaster(Raster):
     def _describe(self) -> None:
         bands = [self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)]
         self.band_names = [band.GetDescription() for band in bands]
+        self.unit = (bands[0].GetUnitType() or "") if bands else ""
         self.metadata = self._dataset.GetMetadata() or {}
         # With exceptions on, the first listing raises for a damaged overview, and the second not.
         for _ in range(2):

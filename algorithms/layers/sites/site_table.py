@@ -19,10 +19,9 @@ from ...compat import fields
 from ...core.errors import InputError, abridge
 from ...text.coordinates import Places, header_of, read_places
 from ...text.decoding import shortened
-from ...text.delimited import parse_figure
+from ...text.delimited import Sheet, parse_figure
 from ...translation import tr
 from ..ground.globe import globe_of, name_of
-from ..vectors.sheets import Sheet
 from ..vectors.sources import Snapshot
 
 

@@ -1,9 +1,9 @@
-"""Barrier, crossing and corridor layers as polylines and rings in a grid's own cells."""
+"""Barriers, crossings, corridors and zones as polylines and rings in a grid's own cells."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ from ...translation import tr
 from ..ground.grid_frame import Frame
 from ..ground.outlines import NoPlace, OutlineBridge, outlines_of, single_parts
 from ..ground.reprojection import Reprojection
+from ..rasters.price_lists import parse_cost
 from .sources import Snapshot, as_cost, as_text, features_with_geometry, field_index
 
 _Kind = QgsWkbTypes.GeometryType
@@ -36,11 +37,12 @@ _GAP = 0.02
 
 @dataclass
 class Shapes:
-    """Polylines with a charge each, and polygons as an outer ring followed by holes."""
+    """Polylines, and polygons as an outer ring followed by holes. Each has its feature's value."""
 
     polylines: list[Floats] = field(default_factory=list)
     charges: list[float] = field(default_factory=list)
     polygons: list[list[Floats]] = field(default_factory=list)
+    factors: list[float] = field(default_factory=list)
 
     def lines(self) -> Lines:
         return Lines.of(self.polylines)
@@ -70,17 +72,13 @@ def read_shapes(
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
     progress: Progress,
-    *,
-    charge: float = 0.0,
-    charge_field: str = "",
+    value_of: Callable[[QgsFeature], float] = lambda feature: 0.0,
 ) -> Shapes:
-    """Where `charge_field` is empty for a feature, it gets `charge`."""
     name = source.name
-    charge_index = field_index(source, charge_field) if charge_field else None
     bridge = OutlineBridge(Reprojection(source.crs, frame.crs, context), frame)
     parts: list[_Part] = []
     for feature in features_with_geometry(source, feedback, progress):
-        own = charge if charge_index is None else _charge(feature, charge_index, charge, name)
+        own = value_of(feature)
         for part in _simple_parts(feature.geometry()):
             if part.type() == _Kind.PointGeometry:
                 raise InputError("'{layer}' holds points. Use lines or polygons.", layer=name)
@@ -107,18 +105,47 @@ def shapes_of(geometry: QgsGeometry, bridge: OutlineBridge, frame: Frame) -> Sha
     return _in_cells([_Part(*piece, 0) for part in parts for piece in bridge.carry(part)], frame)
 
 
-def _charge(feature: QgsFeature, index: int, default: float, layer: str) -> float:
-    text = as_text(feature[index]).strip()
-    charge = as_cost(text) if text else default
-    if charge is None or charge > HIGHEST_COST:
-        raise InputError(
-            "Feature {id} of '{layer}' has the crossing cost '{cost}'. Give a number of zero or "
-            "more, or leave it empty.",
-            id=feature.id(),
-            layer=layer,
-            cost=text,
-        )
-    return charge
+def crossing_costs(source: Snapshot, name: str, default: float) -> Callable[[QgsFeature], float]:
+    index = field_index(source, name) if name else None
+
+    def cost_of(feature: QgsFeature) -> float:
+        text = "" if index is None else as_text(feature[index]).strip()
+        charge = as_cost(text) if text else default
+        if charge is None or charge > HIGHEST_COST:
+            raise InputError(
+                "Feature {id} of '{layer}' has the crossing cost '{cost}'. Give a number of zero "
+                "or more, or leave it empty.",
+                id=feature.id(),
+                layer=source.name,
+                cost=text,
+            )
+        return charge
+
+    return cost_of
+
+
+def zone_factors(
+    source: Snapshot, name: str, default: float | None
+) -> Callable[[QgsFeature], float]:
+    index = field_index(source, name) if name else None
+
+    def factor_of(feature: QgsFeature) -> float:
+        text = "" if index is None else as_text(feature[index]).strip()
+        factor = parse_cost(text) if text else default
+        if factor is None:
+            raise InputError(
+                "Feature {id} of '{layer}' has the zone factor '{factor}'. Give a number of zero "
+                "or more or the word 'blocked', in the zone field (ZONE_FIELD) or for all zones "
+                "(ZONE_FACTOR).",
+                id=feature.id(),
+                layer=source.name,
+                factor=text,
+            )
+        if feature.geometry().type() != _Kind.PolygonGeometry:
+            raise InputError("Zones must be polygons. Buffer '{layer}' first.", layer=source.name)
+        return factor
+
+    return factor_of
 
 
 def _simple_parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
@@ -156,6 +183,7 @@ def _in_cells(parts: list[_Part], frame: Frame) -> Shapes:
                     own, np.cumsum([len(ring) for ring in part.outlines[:-1]], dtype=int)
                 )
                 shapes.polygons.append(_oriented(rings))
+                shapes.factors.append(part.charge)
             else:
                 shapes.polylines.append(own)
                 shapes.charges.append(part.charge)

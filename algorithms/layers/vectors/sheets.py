@@ -11,7 +11,7 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
 from ...compat import GdalError, gdal_errors, plain
 from ...core.errors import InputError
-from ...text.delimited import Row, read_table
+from ...text.delimited import Row, Sheet, read_table
 from .sources import Snapshot, as_text
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".psv")
@@ -22,15 +22,6 @@ _AS_TEXT = {
     for driver in ("XLSX", "XLS", "ODS")
     for option, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
 }
-
-
-class Sheet(NamedTuple):
-    """The rows that are not blank. Only a text file has a `separator`."""
-
-    name: str
-    rows: list[Row]
-    separator: str = ""
-    guessed_encoding: str = ""
 
 
 class TableFile(NamedTuple):

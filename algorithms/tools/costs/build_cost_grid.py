@@ -2,37 +2,47 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsProcessingContext,
-    QgsProcessingParameterEnum,
-    QgsProcessingParameterExtent,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
-    QgsProcessingParameterMatrix,
-    QgsRectangle,
-)
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext, QgsRectangle
 
+from ....ui.report.document import amount
 from ....ui.styles import vector_styles
 from ...core import Grid, InputError, Progress
-from ...core.arrays import Bools
+from ...core.arrays import Bools, Floats
 from ...core.costs import overlays
+from ...core.costs.zones import Zones
+from ...core.errors import percent
 from ...layers import limits
+from ...layers.ground.grid_frame import Frame
 from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.network_tables import edges_table
+from ...layers.rasters import price_lists
 from ...layers.rasters.cost_grid_file import is_cost_grid
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
-from ...layers.rasters.cost_values import parse_class_costs
-from ...layers.vectors.overlay_reader import Shapes, read_shapes
+from ...layers.rasters.multipliers import Elevation, Multiplier, factor_of
+from ...layers.vectors.overlay_reader import Shapes, crossing_costs, read_shapes, zone_factors
+from ...layers.vectors.sources import Snapshot
 from ...translation import tr
-from ..framework.grid_output import declare_grid_output, write_grid_output
+from ..framework.grid_output import write_grid_output
 from ..framework.inputs import Parameters, is_set
-from ..framework.parameters import LINES, POLYGONS, declare_raster, optional_sink, real, whole
 from ..framework.tool import Job, Tool
+from .grid_parameters import declare_grid_parameters
+
+
+class _Cells:
+    """Sees the costs go by: which cells are open, and their range."""
+
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self.is_open, self.lowest, self.highest = np.empty(shape, bool), math.inf, 0.0
+
+    def see(self, rows: slice, costs: Floats) -> None:
+        self.is_open[rows] = is_open = np.isfinite(costs)
+        self.lowest = float(costs.min(where=is_open, initial=self.lowest))
+        self.highest = float(costs.max(where=is_open, initial=self.highest))
 
 
 class BuildCostGrid(Tool):
@@ -41,107 +51,41 @@ class BuildCostGrid(Tool):
     def shortHelpString(self) -> str:
         return tr(
             "Turns a raster of costs, or of land cover, into a cost grid: the cost of every step "
-            "from a cell to its neighbours. All the spanners take it in place of a raster.\n\n"
-            "Use it to add what cells cannot express: barriers however thin, rivers and roads that "
-            "cost something to cross but nothing to run beside, and rights of way that are cheaper "
-            "to follow. It also clips and coarsens rasters that are too large."
+            "from a cell to its neighbours. All the other tools take it in place of a raster.\n\n"
+            "It prices classes, and multiplies by slope, further rasters and zones. It adds what "
+            "cells cannot express: barriers however thin, rivers and roads that cost something to "
+            "cross but nothing to run beside, and rights of way that are cheaper to follow. It "
+            "also clips and coarsens rasters that are too large."
         )
 
     def declare(self) -> None:
-        declare_raster(
-            self,
-            tr("Cost or land-cover raster"),
-            tr(
-                "The cost of one kilometre in each cell, or classes to price below. NoData is "
-                "blocked."
-            ),
-        )
-        headers = [tr("Class"), tr("Cost per km")]
-        self.add(
-            QgsProcessingParameterMatrix(
-                "CLASS_COSTS", tr("Class costs"), 1, False, headers, optional=True
-            ),
-            tr(
-                "For land cover: the cost per km of every class in the raster, or the word "
-                "'blocked'."
-            ),
-        )
-        self._declare_overlays()
-        self.add(
-            QgsProcessingParameterEnum(
-                "NEIGHBOURS", tr("Neighbours"), [tr("Eight"), tr("Sixteen")], defaultValue=0
-            ),
-            tr(
-                "Sixteen adds knight's moves. On flat ground a route is then at most 3% longer "
-                "than a straight line, instead of 8%, for about twice the time and memory."
-            ),
-        )
-        self.add(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
-            tr("Keeps only the cells that overlap this area."),
-        )
-        self.add(
-            whole("COARSEN", tr("Coarsen by"), 1, least=1),
-            tr(
-                "3 merges blocks of 3 by 3 cells into one with the mean cost of their open cells. "
-                "A block that is mostly blocked stays blocked."
-            ),
-        )
-        declare_grid_output(self)
-        self.add(
-            optional_sink("EDGES", tr("Grid edges"), LINES),
-            tr("Every step as a line with its cost: four or eight for each cell."),
-        )
-
-    def _declare_overlays(self) -> None:
-        def overlay(name: str, label: str, *kinds: object) -> QgsProcessingParameterFeatureSource:
-            return QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=True)
-
-        self.add(
-            overlay("BARRIERS", tr("Barriers"), LINES, POLYGONS),
-            tr("Lines or polygons that no route may touch, however thin they are."),
-        )
-        self.add(
-            overlay("CROSSINGS", tr("Crossings"), LINES),
-            tr(
-                "Rivers, roads or railways that cost something to cross. Running beside one is "
-                "free."
-            ),
-        )
-        self.add(
-            real("CROSSING_COST", tr("Cost of one crossing"), 0, most=1e15),
-            tr("In the unit of your costs: where a kilometre costs 1, a value of 5 equals 5 km."),
-        )
-        self.add(
-            QgsProcessingParameterField(
-                "CROSSING_FIELD", tr("Crossing cost field"), None, "CROSSINGS", optional=True
-            ),
-            tr("Each line's own cost to cross. Where it is empty, the cost above applies."),
-        )
-        self.add(
-            overlay("CORRIDORS", tr("Corridors"), LINES, POLYGONS),
-            tr("Existing rights of way. Following one is cheaper; merely crossing a line is not."),
-        )
-        self.add(
-            real("CORRIDOR_FACTOR", tr("Corridor factor"), 0.75, most=1000),
-            tr("Multiplies the cost of steps along a corridor: 0.75 makes them a quarter cheaper."),
-        )
+        declare_grid_parameters(self)
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
-        self._raster = self.inputs.raster("INPUT")
+        inputs = self.inputs
+        self._raster = inputs.raster("INPUT")
         if is_cost_grid(self._raster):
             raise InputError(
                 "'{layer}' is already a cost grid. Give it to a spanner, or start again from the "
                 "raster it was built from.",
                 layer=self._raster.name,
             )
-        sources = {
-            name: self.inputs.optional_source(name)
-            for name in ("BARRIERS", "CROSSINGS", "CORRIDORS")
+        self._classes = self._gather_classes(parameters, context)
+        self._elevation = [
+            inputs.raster(name) for name in ("ELEVATION",) if is_set(parameters, name)
+        ]
+        self._factors = inputs.rasters("FACTORS")
+        self._vectors = {
+            name: [inputs.source(name)] if is_set(parameters, name) else []
+            for name in ("BARRIERS", "CROSSINGS", "CORRIDORS", "ZONES")
         }
-        self._overlays = {name: source for name, source in sources.items() if source is not None}
-        self._crs_of_layers = [(self._raster.name, self._raster.frame.crs)] + [
-            (source.name, source.crs) for source in self._overlays.values()
+        self._vectors["BARRIERS"] += inputs.sources("MORE_BARRIERS")
+        self._crs_of_layers = [
+            *(
+                (one.name, one.frame.crs)
+                for one in (self._raster, *self._elevation, *self._factors)
+            ),
+            *((one.name, one.crs) for layers in self._vectors.values() for one in layers),
         ]
         self._extent = None
         if is_set(parameters, "EXTENT"):
@@ -149,6 +93,34 @@ class BuildCostGrid(Tool):
                 (crs for _, crs in self._crs_of_layers if crs.isValid()), self._raster.frame.crs
             )
             self._extent = self._gather_extent(parameters, context, crs)
+
+    def _gather_classes(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> price_lists.ClassCosts | None:
+        listed: dict[float, float] = {}
+        if self.parameterAsEnum(parameters, "CLASS_PRESET", context) == 1:
+            listed.update(price_lists.NLCD.items())
+            self.inputs.infos.append(tr("NLCD classes have CostMAP's construction weights."))
+        if is_set(parameters, "CLASS_TABLE"):
+            sheets = self.inputs.table(
+                "CLASS_TABLE", lambda rows: bool(price_lists.class_columns(rows))
+            )
+            listed.update(price_lists.read_class_table(sheets))
+        typed = self.parameterAsMatrix(parameters, "CLASS_COSTS", context)
+        listed.update(price_lists.parse_class_costs(typed))
+        self.inputs.remarks["CLASS_COSTS"] = ", ".join(
+            f"{code:.10g}: {cost:g}".replace("inf", "blocked")
+            for code, cost in sorted(listed.items())
+        )
+        if is_set(parameters, "OTHER_COST"):
+            if not listed:
+                self.inputs.warnings.append(
+                    tr("No class has a cost, so all get that of other classes.")
+                )
+            return price_lists.ClassCosts(
+                listed, self.parameterAsDouble(parameters, "OTHER_COST", context)
+            )
+        return price_lists.ClassCosts(listed) if listed else None
 
     def _gather_extent(
         self,
@@ -166,77 +138,95 @@ class BuildCostGrid(Tool):
         return moved if box is None else box
 
     def compute(self, job: Job) -> dict[str, Any]:
-        parameters, context, outputs = job.parameters, job.context, job.outputs
+        parameters, context, progress = job.parameters, job.context, job.progress
         source = CostSource(
             self._raster,
             self.parameterAsInt(parameters, "BAND", context),
             common_crs(self._crs_of_layers, job.feedback),
-            neighbours=(8, 16)[self.parameterAsEnum(parameters, "NEIGHBOURS", context)],
+            neighbours=(8, 16)[self.choice(job, "NEIGHBOURS")],
             extent=self._extent,
             coarsen=self.parameterAsInt(parameters, "COARSEN", context),
-            class_costs=parse_class_costs(
-                self.parameterAsMatrix(parameters, "CLASS_COSTS", context)
-            ),
+            class_costs=self._classes,
         )
         source.check_memory()
-        progress = job.progress
-        if outputs.wants("EDGES"):
+        if job.outputs.wants("EDGES"):
             limits.check_feature_count(
                 source.estimate_open_cells() * source.neighbours / 2, job.feedback
             )
             progress = progress.part(0, 0.05)
-
-        is_open = np.empty(source.frame.shape, bool)
-        surface = source.load(progress.stage("Reading costs", 0, 0.4), is_open)
-        surface.warn(job.feedback)
-        if self._overlays:
-            self._apply_overlays(
-                job, surface, is_open, progress.stage("Applying overlays", 0.4, 0.6, 3)
-            )
-            surface = replace(surface, grid=Grid(surface.grid.costs))
+        cells = _Cells(source.frame.shape)
+        surface = self._build(job, source, cells, progress)
 
         writing = progress.stage("Writing the grid", 0.6, 1)
         write_grid_output(job, surface.grid, surface.frame, self._raster.name, writing)
-        if outputs.wants("EDGES"):
-            outputs.write(
-                "EDGES", edges_table(surface), job.progress.stage("Writing edges", 0.05, 1)
-            )
-        job.present(
-            "EDGES",
-            tr("Grid edges of {raster}", raster=self._raster.name),
-            vector_styles.style_edges,
+        if job.outputs.wants("EDGES"):
+            writing = job.progress.stage("Writing edges", 0.05, 1)
+            job.outputs.write("EDGES", edges_table(surface), writing)
+        name = tr("Grid edges of {raster}", raster=self._raster.name)
+        job.present("EDGES", name, vector_styles.style_edges)
+        open_count = int(np.count_nonzero(cells.is_open))
+        is_plain = not any(
+            (self._elevation, self._vectors["CORRIDORS"], self._vectors["CROSSINGS"])
         )
-        return {
-            "VERTEX_COUNT": int(np.count_nonzero(is_open)),
-            "EDGE_COUNT": surface.grid.step_count,
-        }
+        job.feedback.pushInfo(
+            tr(
+                "Cells cost from {lowest} to {highest} a km{before}, and {share} of the area is "
+                "blocked. Next, give this grid and your sites to the Greedy Subset Spanner.",
+                lowest=amount(cells.lowest),
+                highest=amount(cells.highest),
+                before="" if is_plain else " " + tr("before slope, corridors and crossings"),
+                share=percent(1 - open_count / cells.is_open.size),
+            )
+        )
+        return {"VERTEX_COUNT": open_count, "EDGE_COUNT": surface.grid.step_count}
 
-    def _apply_overlays(
-        self, job: Job, surface: CostSurface, is_open: Bools, progress: Progress
-    ) -> None:
+    def _build(
+        self, job: Job, source: CostSource, cells: _Cells, progress: Progress
+    ) -> CostSurface:
+        """Whatever can be refused is read before the costs are."""
+        transforms, quiet, feedback = job.context.transformContext(), progress.quiet(), job.feedback
+        matrix = self.parameterAsMatrix(job.parameters, "SLOPE_COSTS", job.context)
+        slopes = price_lists.parse_slope_costs(matrix)
+        if slopes is not price_lists.DEFAULT_SLOPES and not self._elevation:
+            feedback.pushWarning(tr("The slope costs are not used, as no elevation is given."))
+        heights = [Elevation(one, source.frame, transforms, quiet) for one in self._elevation]
+        factors = [factor_of(one, source.fine, transforms, quiet) for one in self._factors]
+        zones = [self._zones(job, layer, source.fine) for layer in self._vectors["ZONES"]]
+        shapes = self._overlays(job, source.frame)
+
+        surface = source.load(progress.stage("Reading costs", 0, 0.4), cells.see, factors + zones)
+        surface.warn(feedback)
+        for multiplier in factors + zones:
+            multiplier.report(feedback, as_zones=multiplier in zones)
+        for elevation in heights:
+            sloping = progress.stage("Pricing slopes", 0.4, 0.5)
+            elevation.apply(surface, cells.is_open, slopes, feedback, sloping)
+        if shapes:
+            applying = progress.stage("Applying overlays", 0.5, 0.6, len(shapes))
+            self._apply_overlays(job, shapes, surface.grid.costs, cells.is_open, applying)
+        return replace(surface, grid=Grid(surface.grid.costs)) if heights or shapes else surface
+
+    def _shapes(self, job: Job, layer: Snapshot, frame: Frame, *value_of: Any) -> Shapes:
+        transforms = job.context.transformContext()
+        return read_shapes(layer, frame, transforms, job.feedback, job.progress.quiet(), *value_of)
+
+    def _zones(self, job: Job, layer: Snapshot, frame: Frame) -> Multiplier:
+        default = self.number(job, "ZONE_FACTOR") if is_set(job.parameters, "ZONE_FACTOR") else None
+        shapes = self._shapes(
+            job, layer, frame, zone_factors(layer, self.text(job, "ZONE_FIELD"), default)
+        )
+        return Multiplier(
+            layer.name, Zones(shapes.polygons, np.array(shapes.factors), frame.shape).read
+        )
+
+    def _overlays(self, job: Job, frame: Frame) -> list[tuple[str, Shapes]]:
         """Corridors go first, so that they do not discount a crossing."""
-        parameters, context, costs = job.parameters, job.context, surface.grid.costs
-
-        def shapes(name: str, **charges: Any) -> Shapes:
-            transforms = context.transformContext()
-            found = read_shapes(
-                self._overlays[name], surface.frame, transforms, job.feedback, progress, **charges
+        found = [("CORRIDORS", self._shapes(job, one, frame)) for one in self._vectors["CORRIDORS"]]
+        for layer in self._vectors["CROSSINGS"]:
+            costs = crossing_costs(
+                layer, self.text(job, "CROSSING_FIELD"), self.number(job, "CROSSING_COST")
             )
-            progress.advance()
-            return found
-
-        if "CORRIDORS" in self._overlays:
-            corridors = shapes("CORRIDORS")
-            factor = self.parameterAsDouble(parameters, "CORRIDOR_FACTOR", context)
-            overlays.apply_corridors(
-                costs, corridors.lines_and_slivers(), corridors.rings(), factor, progress
-            )
-        if "CROSSINGS" in self._overlays:
-            crossings = shapes(
-                "CROSSINGS",
-                charge=self.parameterAsDouble(parameters, "CROSSING_COST", context),
-                charge_field=self.parameterAsString(parameters, "CROSSING_FIELD", context),
-            )
+            crossings = self._shapes(job, layer, frame, costs)
             if crossings.polygons:
                 raise InputError(
                     "Crossings must be lines. Run 'Polygons to lines' on the layer first."
@@ -245,13 +235,29 @@ class BuildCostGrid(Tool):
                 job.feedback.pushWarning(
                     tr("Every crossing costs 0. Set a crossing cost or field.")
                 )
-            overlays.apply_crossings(
-                costs, crossings.lines(), np.array(crossings.charges), progress
-            )
-        if "BARRIERS" in self._overlays:
-            barriers = shapes("BARRIERS")
-            is_open &= ~overlays.apply_barriers(costs, barriers.lines(), barriers.rings(), progress)
-            if not is_open.any():
-                raise InputError(
-                    "The barriers cover the raster and leave no open cell. Check that layer."
+            found.append(("CROSSINGS", crossings))
+        return found + [
+            ("BARRIERS", self._shapes(job, one, frame)) for one in self._vectors["BARRIERS"]
+        ]
+
+    def _apply_overlays(
+        self,
+        job: Job,
+        found: list[tuple[str, Shapes]],
+        costs: Floats,
+        is_open: Bools,
+        progress: Progress,
+    ) -> None:
+        for kind, shapes in found:
+            if kind == "CORRIDORS":
+                factor = self.number(job, "CORRIDOR_FACTOR")
+                overlays.apply_corridors(
+                    costs, shapes.lines_and_slivers(), shapes.rings(), factor, progress
                 )
+            elif kind == "CROSSINGS":
+                overlays.apply_crossings(costs, shapes.lines(), np.array(shapes.charges), progress)
+            else:
+                is_open &= ~overlays.apply_barriers(costs, shapes.lines(), shapes.rings(), progress)
+            progress.advance()
+        if not is_open.any():
+            raise InputError("The barriers cover the raster and leave no open cell. Check them.")

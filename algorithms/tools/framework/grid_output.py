@@ -25,7 +25,7 @@ def declare_grid_output(tool: Tool) -> None:
 
 def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress: Progress) -> None:
     with job.outputs.file("OUTPUT") as path:
-        write_cost_grid(path, grid, frame, progress)
+        write_cost_grid(path, grid, frame, [job.recipe.heading, *job.recipe.lines()], progress)
         style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
         if may_replace(style):
             path.with_suffix(".qml").write_text(cost_grid_style(grid.costs), encoding="utf-8")

@@ -22,13 +22,14 @@ from qgis.core import (
 from ...compat import plain, quiet_gdal
 from ...core.errors import InputError
 from ...layers.outputs.destinations import Location, location_of_layer
+from ...layers.outputs.provenance import file_name_of
 from ...layers.rasters.raster_reader import Raster, open_raster
 from ...layers.sites.site_table import points_of_table
-from ...layers.vectors.sheets import Sheet, file_behind, sheet_of, table_file
+from ...layers.vectors.sheets import file_behind, sheet_of, table_file
 from ...layers.vectors.sources import Snapshot, unread_rows
 from ...main_thread import close_idle_files
 from ...text.coordinates import header_of
-from ...text.delimited import Row
+from ...text.delimited import Row, Sheet
 from ...translation import tr
 
 Parameters = dict[str, Any]
@@ -65,11 +66,14 @@ class Inputs:
         self.locations: list[Location] = []
         self.warnings: list[str] = []
         self.infos: list[str] = []
+        # What to record of a parameter, where its value will not do: never a folder.
+        self.remarks: dict[str, str] = {}
 
     def raster(self, name: str) -> Raster:
         layer = self._algorithm.parameterAsRasterLayer(self._parameters, name, self._context)
         if layer is None or not layer.isValid():
             raise QgsProcessingException(self._algorithm.invalidRasterError(self._parameters, name))
+        self._remark(name, layer)
         return self._take_raster(layer)
 
     def _take_raster(self, layer: QgsRasterLayer) -> Raster:
@@ -100,6 +104,7 @@ class Inputs:
         if file is None:
             return [sheet_of(self.source(name))]
         self.locations.append(Location(file.path))
+        self.remarks[name] = f"{file.path.name} {file.sheet}".strip()
         return file.sheets(fits)
 
     def sites(self, name: str, table_crs: QgsCoordinateReferenceSystem) -> Snapshot:
@@ -117,6 +122,10 @@ class Inputs:
     def source(self, name: str) -> Snapshot:
         layer, choice = self._vector(name)
         if layer is not None:
+            self._remark(name, layer)
+            self.remarks[name] += " (selected features)" * bool(
+                choice and choice.selectedFeaturesOnly
+            )
             return self._take_features(layer, choice)
         source = self._algorithm.parameterAsSource(self._parameters, name, self._context)
         if source is None:
@@ -149,6 +158,7 @@ class Inputs:
                 name=name,
                 layers=given,
             )
+        self._remark(name, *layers)
         return list(layers)
 
     def _take_features(
@@ -171,10 +181,14 @@ class Inputs:
     def file(self, name: str) -> Path:
         path = Path(self._algorithm.parameterAsFile(self._parameters, name, self._context))
         self.locations.append(Location(path))
+        self.remarks[name] = path.name
         return path
 
     def optional_file(self, name: str) -> Path | None:
         return self.file(name) if is_set(self._parameters, name) else None
+
+    def _remark(self, name: str, *layers: QgsMapLayer) -> None:
+        self.remarks[name] = ", ".join(map(file_name_of, layers))
 
     def _protect(self, layer: QgsMapLayer) -> Location | None:
         location = location_of_layer(layer)

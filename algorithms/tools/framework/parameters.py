@@ -20,6 +20,8 @@ from .tool import Tool
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
+RASTERS = QgsProcessing.SourceType.TypeRaster
 TABLE = QgsProcessing.SourceType.TypeVector
 
 _LARGEST_INTEGER = 2**31 - 1

@@ -21,6 +21,7 @@ from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
 from ...failures import explain
+from ...layers.outputs.provenance import Recipe
 from ...layers.outputs.transaction import Outputs
 from ...layers.vectors.sheets import table_file
 from ...translation import tr
@@ -37,6 +38,7 @@ class Job:
     feedback: QgsProcessingFeedback
     progress: Progress
     outputs: Outputs
+    recipe: Recipe
 
     def present(self, output: str, name: str, style: Style | None = None, costs: str = "") -> None:
         """Name and style an output, if it is going to be loaded on the map."""
@@ -139,6 +141,7 @@ class Tool(ToolboxEntry):
             if not self._failure:
                 with borrowed_layers(context):
                     self.gather(parameters, context)
+                    self._recipe = Recipe.of(self, parameters, context, self.inputs.remarks)
         except Exception as error:
             self._failure = explain(error)
         return True
@@ -174,7 +177,9 @@ class Tool(ToolboxEntry):
             feedback.pushWarning(warning)
         with Outputs(self, parameters, context, feedback) as outputs:
             outputs.check(self.inputs.locations)
-            results = self.compute(Job(parameters, context, feedback, progress, outputs))
+            results = self.compute(
+                Job(parameters, context, feedback, progress, outputs, self._recipe)
+            )
             progress.quiet().advance(0)
             self.inputs.close()
         feedback.setProgress(100)

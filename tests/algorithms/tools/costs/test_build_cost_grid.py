@@ -77,7 +77,7 @@ def test_class_costs(tmp_path, table):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ([11, 2], "lacks: -3, 21."),
+        ([11, 2], "area: -3 (33.3%), 21 (33.3%)."),
         ([11, "cheap"], "Row 1 of the class costs is '11', 'cheap'"),
         ([11, 1, 21, -1], "Row 2"),
         ([11, 1, 21], "Row 2"),
@@ -91,7 +91,7 @@ def test_faulty_class_costs(tmp_path, table, words):
 
 def test_the_land_cover_of_indiana(shared_data):
     raster = shared_data / "indiana" / "landcover.asc"
-    assert "lacks: 21, 22, 23, 24, 31, 41, 42, 71, 81, 82, 90, 95." in refusal(
+    assert "area: 82 (76.8%), 41 (14.4%), 81 (5.2%), 21 (1%), 22 " in refusal(
         TOOL, INPUT=raster, CLASS_COSTS=[11, 9]
     )
     cover = np.loadtxt(raster, skiprows=6)
