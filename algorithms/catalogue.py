@@ -35,6 +35,12 @@ def catalogue() -> dict[str, Entry]:
             costs,
             tr("cost surface,friction,land cover,barrier,crossing,corridor,right of way,coarsen"),
         ),
+        "priceroutes": Entry(
+            "costs.price_routes",
+            tr("Price Routes"),
+            costs,
+            tr("cost of a line,evaluate,existing route,drawn by hand,compare,length"),
+        ),
         "greedysubsetspanner": Entry(
             "networks.greedy_subset_spanner",
             tr("Greedy Subset Spanner"),

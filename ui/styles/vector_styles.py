@@ -36,6 +36,12 @@ def style_tree(layer: QgsVectorLayer) -> None:
     describe_routes(layer)
 
 
+def style_priced(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(cased_lines(palette.PURPLE, 1))
+    layer.setCustomProperty(TREE_PROPERTY, True)
+    set_aliases(layer, cost=tr("Cost"), length_km=tr("Length (km)"))
+
+
 def describe_routes(layer: QgsVectorLayer) -> None:
     set_aliases(
         layer,

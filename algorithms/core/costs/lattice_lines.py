@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ints, ranges
+from ..arrays import Floats, Ints, ints, ranges, run_starts
+from ..progress import Progress
 
 # Moving lines by this much takes them off every cell centre and every step, always to the
 # same side. It is far above the noise of a reprojection and far below anything that matters.
@@ -88,3 +89,39 @@ def meetings(
         axis, sign = (0, right) if abs(right) == 1 else (1, down)
         start, end = lines.start[segment, axis], lines.end[segment, axis]
         yield Meetings(segment, fraction, track, sign * (start + fraction * (end - start)))
+
+
+class Chains(NamedTuple):
+    """Cells in order along each `line`. A cell is entered on a `segment`."""
+
+    rows: Ints
+    columns: Ints
+    line: Ints
+    segment: Ints
+
+
+def chains(lines: Lines, shape: tuple[int, int], progress: Progress) -> Chains:
+    """Each polyline as a chain of neighbouring cells.
+
+    A cell is on the chain when the line enters the diamond between the middles of its
+    sides. A cell whose corner is merely clipped is not, so no step runs across the line.
+    """
+    lines = lines.moved(*NUDGE)
+    firsts = np.flatnonzero(run_starts(lines.line))
+    lasts = np.flatnonzero(run_starts(lines.line[::-1])[::-1])
+    segments, fractions = [firsts, lasts], [np.full(len(firsts), -1.0), np.full(len(lasts), 2.0)]
+    points = [lines.start[firsts], lines.end[lasts]]
+    # Half a cell aside, the diagonal tracks are the sides of the diamonds.
+    for direction in ((1, 1), (1, -1)):
+        for met in meetings(lines.moved(0.5, 0), direction, (shape[0] + 1, shape[1] + 1)):
+            progress.advance(0)
+            start, end = lines.start[met.segment], lines.end[met.segment]
+            segments.append(met.segment)
+            fractions.append(met.fraction)
+            points.append(start + met.fraction[:, None] * (end - start))
+    segment = np.concatenate(segments)
+    order = np.lexsort((np.concatenate(fractions), segment))
+    columns, rows = np.floor(np.concatenate(points)[order] + 0.5).astype(np.int64).T
+    line = lines.line[segment[order]]
+    moved = run_starts(rows) | run_starts(columns) | run_starts(line)
+    return Chains(rows[moved], columns[moved], line[moved], segment[order][moved])

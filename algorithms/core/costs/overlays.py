@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, distinct, run_starts
+from ..arrays import Bools, Floats, Ints, distinct
 from ..graphs.grid import DIRECTIONS, step_windows
 from ..progress import Progress
-from .lattice_lines import NUDGE, Lines, cell_on, meetings
+from .lattice_lines import NUDGE, Lines, cell_on, chains, meetings
 
 # A barrier this near a step or a centre, in cells, touches it.
 _TOUCH = 1e-7
@@ -59,7 +59,7 @@ def apply_corridors(
 ) -> None:
     """Multiply the steps along a line, and those whose ends and middle lie in a polygon."""
     shape = _shape(costs)
-    rows, columns, line = _chains(lines, shape, progress)
+    rows, columns, line, _ = chains(lines, shape, progress)
     covered = inside(rings, shape, progress)
     for index, direction in enumerate(DIRECTIONS[: costs.shape[2]]):
         progress.advance(0)
@@ -92,33 +92,6 @@ def inside(rings: Lines, shape: tuple[int, int], progress: Progress) -> Bools:
         column = np.ceil(met.along).clip(0, shape[1]).astype(np.int64)
         np.add.at(turns, (met.track, column), downward[met.segment])
     return np.cumsum(turns, axis=1, out=turns)[:-1, :-1] != 0
-
-
-def _chains(lines: Lines, shape: tuple[int, int], progress: Progress) -> tuple[Ints, Ints, Ints]:
-    """Each polyline as a chain of neighbouring cells: their rows, columns and polylines.
-
-    A cell is on the chain when the line enters the diamond between the middles of its
-    sides. A cell whose corner is merely clipped is not, so no step runs across the line.
-    """
-    lines = lines.moved(*NUDGE)
-    firsts = np.flatnonzero(run_starts(lines.line))
-    lasts = np.flatnonzero(run_starts(lines.line[::-1])[::-1])
-    segments, fractions = [firsts, lasts], [np.full(len(firsts), -1.0), np.full(len(lasts), 2.0)]
-    points = [lines.start[firsts], lines.end[lasts]]
-    # Half a cell aside, the diagonal tracks are the sides of the diamonds.
-    for direction in ((1, 1), (1, -1)):
-        for met in meetings(lines.moved(0.5, 0), direction, (shape[0] + 1, shape[1] + 1)):
-            progress.advance(0)
-            start, end = lines.start[met.segment], lines.end[met.segment]
-            segments.append(met.segment)
-            fractions.append(met.fraction)
-            points.append(start + met.fraction[:, None] * (end - start))
-    segment = np.concatenate(segments)
-    order = np.lexsort((np.concatenate(fractions), segment))
-    columns, rows = _floor(np.concatenate(points)[order] + 0.5).T
-    line = lines.line[segment[order]]
-    moved = run_starts(rows) | run_starts(columns) | run_starts(line)
-    return rows[moved], columns[moved], line[moved]
 
 
 def _shape(costs: Floats) -> tuple[int, int]:

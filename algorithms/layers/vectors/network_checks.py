@@ -57,7 +57,7 @@ def with_lengths_checked(network: NetworkLayer, origins: list[Origin]) -> Networ
             tr(
                 "Lines of '{layer}' no longer match their length_km ({count:,}): {routes}. They "
                 "were edited, split or smoothed, and their old costs and lengths are used. Run "
-                "the spanner again, or correct their cost and length_km.",
+                "the spanner again, or price them afresh with Price Routes.",
                 layer=network.name,
                 count=len(changed),
                 routes=abridge(described, 5, "; "),

@@ -1,0 +1,160 @@
+"""The Price Routes tool."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterRasterLayer,
+    QgsWkbTypes,
+)
+
+from ....ui.report.document import amount
+from ....ui.styles import vector_styles
+from ...core import InputError
+from ...core.errors import abridge
+from ...layers.ground.reprojection import Reprojection
+from ...layers.outputs.feature_writer import FeatureTable, carried_fields
+from ...layers.rasters.cost_surface import CostSource, common_crs
+from ...layers.sites.site_reader import field_named
+from ...layers.vectors.line_pricing import LinePricer, Price
+from ...layers.vectors.network_origin import FIELDS
+from ...layers.vectors.sources import as_text, features_with_geometry
+from ...translation import tr
+from ..framework.inputs import Parameters
+from ..framework.parameters import LINES
+from ..framework.tool import Job, Tool
+
+
+class PriceRoutes(Tool):
+    ID = "priceroutes"
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Costs any lines on a cost raster or grid, such as a route drawn by hand, to hold it "
+            "against the routes that GSS finds.\n\n"
+            "A line pays for its true length in each cell, so a spanner's own routes get their own "
+            "costs. On a cost grid it pays for the steps nearest to it, crossings included, and is "
+            "blocked if one of those is. A line that is blocked or leaves the raster is named, and "
+            "gets no cost."
+        )
+
+    def declare(self) -> None:
+        self.add(
+            QgsProcessingParameterFeatureSource("INPUT", tr("Lines"), [LINES]),
+            tr("Any lines, in any CRS."),
+        )
+        self.add(
+            QgsProcessingParameterRasterLayer("COSTS", tr("Cost raster or cost grid")),
+            tr("The same costs as those of the network that you compare with."),
+        )
+        self.add(
+            QgsProcessingParameterBand("BAND", tr("Band"), 1, "COSTS", optional=True),
+            tr("The band that holds the costs. A cost grid uses all its bands."),
+            advanced=True,
+        )
+        self.add(
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Priced lines"), LINES),
+            tr("The same lines with 'cost' and 'length_km'. Fields of those names get a number."),
+        )
+        self.addOutput(
+            QgsProcessingOutputNumber("TOTAL_COST", tr("Cost of all lines; empty if one has none"))
+        )
+
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        self._lines, self._costs = self.inputs.source("INPUT"), self.inputs.raster("COSTS")
+
+    def compute(self, job: Job) -> dict[str, Any]:
+        layer = self._lines
+        features = list(features_with_geometry(layer, job.feedback, job.progress.quiet()))
+        if {f.geometry().type() for f in features} != {QgsWkbTypes.GeometryType.LineGeometry}:
+            raise InputError(
+                "'{layer}' must hold lines, and at least one. Check its selection and filter.",
+                layer=layer.name,
+            )
+        pricer, prices = self._pricer(job), []
+        pricing = job.progress.stage("Pricing the lines", 0.5, 0.9, len(features))
+        for feature in features:
+            prices.append(pricer.price(feature.geometry()))
+            pricing.advance()
+        self._name_the_unpriced(job, features, prices)
+        job.outputs.write("OUTPUT", self._table(features, prices), job.progress.part(0.9, 1))
+        job.present("OUTPUT", tr("Priced: {layer}", layer=layer.name), vector_styles.style_priced)
+
+        priced = [price for price in prices if math.isfinite(price.cost)]
+        total = sum(price.cost for price in priced)
+        job.feedback.pushInfo(
+            tr(
+                "{count:,} of {all:,} lines have a price: {km} km, costing {cost} in the raster's "
+                "unit. Next, hold that against Connect Sites on the same costs.",
+                count=len(priced),
+                all=len(prices),
+                km=amount(sum(price.km for price in priced)),
+                cost=amount(total, 5),
+            )
+        )
+        return {"TOTAL_COST": total if len(priced) == len(prices) else None}
+
+    def _pricer(self, job: Job) -> LinePricer:
+        layers = [(self._costs.name, self._costs.frame.crs), (self._lines.name, self._lines.crs)]
+        crs, band = (
+            common_crs(layers, job.feedback),
+            self.parameterAsInt(job.parameters, "BAND", job.context),
+        )
+        source = CostSource(self._costs, band, crs)
+        source.check_memory()
+        cells = None if source.is_grid else np.empty(source.frame.shape)
+        reading = job.progress.stage("Reading costs", 0, 0.5)
+        surface = source.load(reading, None if cells is None else cells.__setitem__)
+        surface.warn(job.feedback)
+        return LinePricer(
+            surface, cells, Reprojection(self._lines.crs, crs, job.context.transformContext())
+        )
+
+    def _name_the_unpriced(self, job: Job, features: list[QgsFeature], prices: list[Price]) -> None:
+        label = field_named(self._lines, "name", "label", "route", "route_id", "id")
+
+        def name(feature: QgsFeature) -> str:
+            own = as_text(feature[label]) if label else ""
+            return tr("feature {id}", id=feature.id()) + f" ({own})" * bool(own)
+
+        for is_faulty, fault in (
+            (math.isinf, tr("cross a barrier or a blocked cell")),
+            (math.isnan, tr("leave the raster")),
+        ):
+            names = [name(one) for one, price in zip(features, prices) if is_faulty(price.cost)]
+            if names:
+                job.feedback.pushWarning(
+                    tr(
+                        "These lines of '{layer}' {fault}, so they have no cost and there is no "
+                        "total: {lines}. Redraw them, or leave them out.",
+                        layer=self._lines.name,
+                        fault=fault,
+                        lines=abridge(names, 50),
+                    )
+                )
+
+    def _table(self, features: list[QgsFeature], prices: list[Price]) -> FeatureTable:
+        """What a network was made on no longer describes its costs."""
+        layer, own = self._lines, QgsFields()
+        kept = [i for i, name in enumerate(layer.fields.names()) if name not in FIELDS]
+        for index in kept:
+            own.append(layer.fields.at(index))
+        rows = [
+            (
+                feature.geometry(),
+                [*(feature[i] for i in kept), *(x if math.isfinite(x) else None for x in price)],
+            )
+            for feature, price in zip(features, prices)
+        ]
+        schema = carried_fields(own, cost=float, length_km=float)
+        return FeatureTable(schema, layer.wkb_type, layer.crs, len(rows), rows)
