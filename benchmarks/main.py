@@ -30,7 +30,7 @@ def main() -> None:
 
     suites: list[Callable[[], None]] = [
         speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
-        quality.fewest, plans.refining,
+        speed.recipe, quality.fewest, plans.refining,
         *map(on_data, (quality.paper, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}

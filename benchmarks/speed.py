@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 from scipy.sparse.csgraph import dijkstra
 
 from gss.algorithms import core
@@ -161,6 +162,35 @@ def every_pair(grid: core.Grid, sites: Any, inputs: dict[str, str]) -> None:
         "Every pair, on the paper's grid",
         ("pairs", "whole tool, s", "a SciPy search each, s"),
         [row],
+    )
+
+
+def recipe() -> None:
+    """A DEM in degrees, a coarser factor, a finer one and 2,000 zones, against the plain build."""
+    one, rng = case("smooth", 3000, 100), np.random.default_rng(1)
+    raster, (heights, dem, coarse, fine) = (
+        one.inputs["INPUT"],
+        (scratch(f"{n}.tif") for n in "abcd"),
+    )
+    gdal.Translate(heights, raster, scaleParams=[[1, 10, 0, 2000]])
+    gdal.Warp(dem, heights, dstSRS="EPSG:4326", resampleAlg="bilinear")
+    gdal.Warp(coarse, raster, dstSRS="EPSG:5070", xRes=100, yRes=100)
+    gdal.Translate(fine, raster, width=4000, height=4000)
+    turns = np.linspace(0, 2 * np.pi, 33)
+    ring = np.column_stack((np.sin(turns), np.cos(turns))).round(9)
+    rings = ring * rng.uniform(5, 60, (2000, 1, 1, 1)) + rng.uniform(0, 3000, (2000, 1, 1, 2))
+    zones = write_geojson(scratch("zones.geojson"), "Polygon", rings)
+    more = {"ELEVATION": dem, "FACTORS": [coarse, fine], "ZONES": zones, "ZONE_FACTOR": 2}
+    plain, full = (
+        run_tool("buildcostgrid", None, INPUT=raster, OUTPUT=scratch("grid.tif"), **extra)
+        for extra in ({}, more)
+    )
+    rows = [
+        (name, f"{run['seconds']:.1f}", f"{run['bytes'] / 1e6:.0f}", f"{run['pause']:.2f}")
+        for name, run in (("plain", plain), ("a DEM, two factors and zones", full))
+    ]
+    print_table(
+        "Build Cost Grid, 9M cells", ("job", "seconds", "peak MB", "longest pause, s"), rows
     )
 
 

@@ -131,6 +131,28 @@ def raster_to_design(provider: Any) -> None:
     model.save("raster_to_design")
 
 
+def land_cover_to_design(provider: Any) -> None:
+    model = Model(
+        provider,
+        "Land cover to design",
+        "Goes from a spreadsheet of sites, land cover, elevation and a reserve to a design and "
+        "its report.",
+    )
+    sites = model.ask_as("greedysubsetspanner", "SITES")["SITES"]
+    costs = model.ask_as(
+        "buildcostgrid",
+        "INPUT",
+        "CLASS_PRESET",
+        "CLASS_TABLE",
+        "ELEVATION",
+        "BARRIERS",
+        "CROSSINGS",
+        "CROSSING_COST",
+    )
+    design_on(model, model.step("grid", "gss:buildcostgrid", costs, OUTPUT="Cost grid"), sites)
+    model.save("land_cover_to_design")
+
+
 def design_on(model: Model, costs: Any, sites: Any) -> None:
     settings = model.ask_as("greedysubsetspanner", "K")
     routes = model.step(
@@ -155,3 +177,4 @@ if __name__ == "__main__":
         land_cover_to_network(gss_provider)
         connect_chosen_sites(gss_provider)
         raster_to_design(gss_provider)
+        land_cover_to_design(gss_provider)

@@ -66,8 +66,8 @@ def winding(*knots: tuple[float, float]) -> Array:
     )
 
 
-def landscape() -> tuple[Array, Array, list[Array], list[tuple[int, int]]]:
-    """Land cover, cost per km, the rivers and the towns."""
+def landscape() -> tuple[Array, Array, Array, list[Array], list[tuple[int, int]]]:
+    """Land cover, cost per km, heights in metres, the rivers and the towns."""
     rivers = [
         winding((-3, 55), (45, 85), (80, 128), (97, 158)),
         winding((108, 182), (135, 205), (165, 215), (203, 250)),
@@ -93,7 +93,8 @@ def landscape() -> tuple[Array, Array, list[Array], list[tuple[int, int]]]:
     cover[wet] = RIVER
     cover[blob(101, 169, 14, 24) + 0.14 * noise(4) < 1] = LAKE
     costs = np.vectorize(CLASS_COSTS.get)(cover) * (1 + 22 * slope + 0.04 * noise(2))
-    return cover.astype(np.uint8), costs.round(2).astype(np.float32), rivers, towns
+    metres = (120 + 2400 * (height - height.min())).astype(np.int16)
+    return cover.astype(np.uint8), costs.round(2).astype(np.float32), metres, rivers, towns
 
 
 def choose_sites(cover: Array, towns: list[tuple[int, int]], closed: Array) -> list[dict[str, Any]]:
@@ -168,6 +169,19 @@ def write_raster(path: Path, cells: Array, no_data: float) -> None:
     gdal.GetDriverByName("GTiff").CreateCopy(str(path), dataset, options=["COMPRESS=DEFLATE"])
 
 
+def write_spreadsheet(path: Path, sites: Path) -> None:
+    """The same sites as a planner would have them: a row each, in longitude and latitude."""
+    place = "ROUND(ST_{}(ST_Transform(geometry, 4326)), 5)"
+    query = (
+        f"SELECT site, role, {place.format('X')} AS longitude, {place.format('Y')} AS latitude, "
+        "capacity, fixed_cost, fixed_om, var_om, well_rate, well_cost, well_om, note FROM sites"
+    )
+    path.unlink(missing_ok=True)
+    gdal.VectorTranslate(
+        str(path), str(sites), SQLStatement=query, SQLDialect="SQLite", layerName="Synthetic sites"
+    )
+
+
 def land_cover_style() -> str:
     entries = "".join(
         f'<paletteEntry value="{code}" color="{colour}" alpha="255" label="{code} {name}"/>\n'
@@ -184,9 +198,10 @@ def main(folder: Path) -> None:
     headless.import_plugin()
     from gss.ui.styles.raster_style import cost_style
 
-    cover, costs, rivers, towns = landscape()
+    cover, costs, heights, rivers, towns = landscape()
     write_raster(folder / "cost.tif", costs, np.nan)
     write_raster(folder / "landcover.tif", cover, 0)
+    write_raster(folder / "elevation.tif", heights, -9999)
     (folder / "cost.qml").write_text(cost_style(costs, "per km"))
     (folder / "landcover.qml").write_text(land_cover_style())
     lines = [feature("LineString", on_map([*river[:-1:4], river[-1]]), cost=4) for river in rivers]
@@ -201,6 +216,11 @@ def main(folder: Path) -> None:
     write_features(
         folder / "sites.geojson", choose_sites(cover, towns, blob(112, 102, 13, 21) < 1.25)
     )
+    write_spreadsheet(folder / "sites.xlsx", folder / "sites.geojson")
+    # The rivers are lines with a cost to cross, so their cells are cheap.
+    costs_by_class = {**CLASS_COSTS, LAKE: "blocked", RIVER: 1.5}
+    rows = (f"{code},{name},{costs_by_class[code]}\n" for code, name in enumerate(LEGEND, LAKE))
+    (folder / "class_costs.csv").write_text("class,name,cost\n" + "".join(rows))
 
 
 if __name__ == "__main__":

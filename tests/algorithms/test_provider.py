@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from gss.algorithms.catalogue import catalogue
 from gss.algorithms.provider import GssProvider
-from support.tools import SAMPLE, SAMPLE_INPUTS, records, refusal, run
+from support.tools import SAMPLE, SAMPLE_INPUTS, Feedback, records, refusal, run
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -58,6 +58,7 @@ def test_the_models_are_in_the_toolbox(provider):
     ]
     assert sorted(model.name() for model in models) == [
         "Connect chosen sites",
+        "Land cover to design",
         "Land cover to network",
         "Raster to design",
     ]
@@ -108,3 +109,19 @@ def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
     model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5)
     assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)
     assert "Refining its routes" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_model_goes_from_a_spreadsheet_and_land_cover_to_a_report(provider, tmp_path):
+    names = ("grid:Cost grid", "spanner:Candidate routes", "design:Pipes", "design:Site results")
+    outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
+    files = {
+        "SITES": "sites.xlsx", "INPUT": "landcover.tif", "CLASS_TABLE": "class_costs.csv",
+        "ELEVATION": "elevation.tif", "BARRIERS": "reserve.geojson",
+    }  # fmt: skip
+    inputs, feedback = {name: SAMPLE / file for name, file in files.items()}, Feedback()
+    model = run("Land cover to design", feedback, **inputs, **outputs, GOAL=1, TARGET=5)
+    assert {site["site"] for site in records(model["design:Site results"]) if site["built"]} > {
+        "C17"
+    }
+    assert "5 Mt of CO2 a year" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert not feedback.warnings
