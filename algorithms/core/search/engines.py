@@ -15,7 +15,7 @@ from ..graphs.grid import Grid
 from ..progress import Progress
 from .dijkstra import DijkstraSearch, StepMatrix
 from .interface import MANY, Arcs, Front, Search
-from .wavefront import TooNarrow, Wavefront, WavefrontPool
+from .grids.wavefront import TooNarrow, Wavefront, WavefrontPool
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from gss.algorithms.core import Method, Progress, cost_grid, greedy_subset_spann
 from gss.algorithms.core.graphs import grid as grid_module
 from gss.algorithms.core.search import site_costs
 from gss.algorithms.core.search.engines import open_search
-from gss.algorithms.core.search.wavefront import Wavefront, WavefrontPool
+from gss.algorithms.core.search.grids.wavefront import Wavefront, WavefrontPool
 from support import reference
 from support.networks import random_cells, random_sites, seeds
 

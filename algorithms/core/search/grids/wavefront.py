@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, distinct, ints, run_starts
-from ..progress import Progress
-from .interface import ROUNDING, Arcs, Front, Search
+from ...arrays import Floats, Ints, distinct, ints, run_starts
+from ...progress import Progress
+from ..interface import ROUNDING, Arcs, Front, Search
 
 _ROUNDS_PER_REVIEW = 4
 # In Δ: how far ahead cells stay in view while the others are parked.
