@@ -30,7 +30,7 @@ need_qgis() {
 
 # A virtual environment that sees QGIS. It lies outside the checkout, which may be a plugin folder.
 need_development_tools() {
-    need_packages python3-venv python3-shapely python3-pyproj xvfb xauth git
+    need_packages python3-venv python3-shapely python3-pyproj python3-numba xvfb xauth git
     local key venv
     key=$({ cat "$ROOT/scripts/requirements.txt"; "$PYTHON" -V; } | sha256sum | cut -c1-12)
     venv=$CACHE/venv-$key

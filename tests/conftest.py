@@ -13,6 +13,8 @@ import headless
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 headless.import_plugin()
+# The engine that a stock QGIS has. Tests that use `engine` run on both.
+os.environ.setdefault("GSS_SEARCH", "numpy")
 
 _profile = tempfile.TemporaryDirectory(prefix="gss-profile-")
 
@@ -28,6 +30,16 @@ def project(provider):
 
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="module", params=["numpy", "numba"])
+def engine(request):
+    """Forces each search engine in turn. Only the oldest stack may lack Numba."""
+    if request.param == "numba" and "OLDEST_GDAL" in os.environ:
+        pytest.importorskip("numba")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GSS_SEARCH", request.param)
+        yield request.param
 
 
 @pytest.fixture

@@ -30,7 +30,7 @@ class Progress:
         self._cancelled = cancelled
         self._announce = announce
         self._expected = max(expected, 1.0)
-        self._done = 0.0
+        self.done = 0.0
 
     def part(self, start: float, end: float, expected: float = 1.0) -> Progress:
         """The stretch of this progress from `start` to `end`, for `expected` units of work."""
@@ -56,8 +56,8 @@ class Progress:
         """Count work as done. Beyond the expected amount the bar slows, and never overshoots."""
         if self._cancelled():
             raise Cancelled
-        self._done += work
-        fraction = self._done / self._expected
+        self.done += work
+        fraction = self.done / self._expected
         if fraction > _LINEAR_UNTIL:
             rest = 1 - _LINEAR_UNTIL
             fraction = 1 - rest * math.exp((_LINEAR_UNTIL - fraction) / rest)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from scipy.sparse import coo_matrix
 
 from ..arrays import Bools, Floats, Ints, cheapest_of_parallel
 from ..errors import InputError
+
+_PROHIBITIVE = 3e38
 
 
 class Graph(ABC):
@@ -38,6 +40,10 @@ class Graph(ABC):
     def only(self, steps: Ints) -> Graph:
         """The graph with these steps alone. Vertices and steps keep their numbers."""
 
+    @abstractmethod
+    def steps_at(self, vertices: Ints) -> Ints:
+        """The steps that touch any of these vertices, perhaps with repeats."""
+
     @property
     def sweep_size(self) -> int:
         """How many vertices a full search visits, at most."""
@@ -47,14 +53,29 @@ class Graph(ABC):
         """Rows and columns, if the vertices lie on a grid."""
         return None
 
-    @contextmanager
-    def discounted(self, steps: Ints, divisor: float) -> Iterator[None]:
+    def discounted(self, steps: Ints, divisor: float) -> AbstractContextManager[None]:
         """Let these steps count 1/`divisor` for a while."""
         full = self.step_costs[steps]
         exact = full.astype(np.float64) / divisor
         rounded = exact.astype(full.dtype)
         # Rounding up keeps a discounted path's true cost within `divisor` of its price.
-        self.step_costs[steps] = np.where(rounded < exact, np.nextafter(rounded, full), rounded)
+        bits = rounded.view(f"i{rounded.itemsize}")
+        bits += rounded < exact
+        return self._costing(steps, rounded)
+
+    def avoiding(self, vertices: Ints) -> AbstractContextManager[None]:
+        """For a while, let no bounded search enter these vertices. Their steps still exist."""
+        steps = self.steps_at(vertices)
+        return self._costing(steps, np.full(len(steps), _PROHIBITIVE))
+
+    def tolled(self, steps: Ints, toll: float) -> AbstractContextManager[None]:
+        """Let these steps cost this much more for a while."""
+        return self._costing(steps, self.step_costs[steps] + toll)
+
+    @contextmanager
+    def _costing(self, steps: Ints, costs: Floats) -> Iterator[None]:
+        full = self.step_costs[steps]
+        self.step_costs[steps] = costs
         self.revision += 1
         try:
             yield
@@ -102,6 +123,10 @@ class SparseGraph(Graph):
 
     def ends(self, steps: Ints) -> tuple[Ints, Ints]:
         return self._low[steps], self._high[steps]
+
+    def steps_at(self, vertices: Ints) -> Ints:
+        touch = np.isin(self._low, vertices) | np.isin(self._high, vertices)
+        return np.flatnonzero(touch & (self.step_costs < np.inf))
 
     def only(self, steps: Ints) -> SparseGraph:
         return SparseGraph(self.size, self._low, self._high, self._costs_of_only(steps))

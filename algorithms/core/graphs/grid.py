@@ -88,6 +88,13 @@ class Grid(Graph):
         tails, directions = np.divmod(steps, len(self.directions))
         return tails, tails + self.offsets[directions]
 
+    def steps_at(self, vertices: Ints) -> Ints:
+        count = len(self.directions)
+        outward = ints(vertices)[:, None] * count + np.arange(count)
+        steps = np.append(outward, outward - self.offsets * count)
+        steps = steps[(steps >= 0) & (steps < len(self.step_costs))]
+        return steps[self.step_costs[steps] < np.inf]
+
     def only(self, steps: Ints) -> Grid:
         return Grid(self._costs_of_only(steps).reshape(self.costs.shape))
 

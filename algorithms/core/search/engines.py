@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import lru_cache
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -14,27 +17,121 @@ from ..graphs.graph import Graph
 from ..graphs.grid import Grid
 from ..progress import Progress
 from .dijkstra import DijkstraSearch, StepMatrix
+from .grids import compiler
+from .grids.compiled import CompiledSearch
+from .grids.grid_search import GridPool, GridSearch
+from .grids.wavefront import Outgrown, Wavefront, is_too_narrow
 from .interface import MANY, Arcs, Front, Search
-from .grids.wavefront import TooNarrow, Wavefront, WavefrontPool
 
 T = TypeVar("T")
 
+# In relaxed cells: NumPy does about this much while Numba loads and compiles.
+_WORTH_COMPILING = 8_000_000
+# A smaller maze is quickly searched by SciPy. That cannot be cancelled, and needs about 200 bytes
+# a cell, so the largest are left to the wavefront.
+_NARROW_AND_SMALL = 150_000
+_MOST_CELLS_FOR_DIJKSTRA = 6_000_000
+# A second search at a time takes 8 more bytes a cell, and on a small grid is not worth a thread.
+MOST_CELLS_FOR_TWO = 32_000_000
+_FEWEST_CELLS_FOR_TWO_CORES = 200_000
+
 # What the searches of one graph share. It lives as long as the graph does.
-_pools: WeakKeyDictionary[Grid, WavefrontPool] = WeakKeyDictionary()
+_pools: WeakKeyDictionary[Grid, GridPool] = WeakKeyDictionary()
 _matrices: WeakKeyDictionary[Graph, StepMatrix] = WeakKeyDictionary()
+
+
+def pool_of(grid: Grid) -> GridPool:
+    if grid not in _pools:
+        _pools[grid] = GridPool(grid)
+    return _pools[grid]
+
+
+def expect_work(graph: Graph, sweeps: float, progress: Progress) -> None:
+    """Compile now if this many sweeps are worth it, and not once NumPy has begun them."""
+    if isinstance(graph, Grid) and (
+        sweeps * graph.sweep_size > _WORTH_COMPILING or compiler.forced_engine() == compiler.NUMBA
+    ):
+        compiler.compile_kernels(len(graph.directions), progress)
+
+
+def engine_of(grid: Grid) -> str:
+    """The one that searched this grid last, if any did."""
+    return pool_of(grid).engine
+
+
+def _wants_compiler(pool: GridPool) -> bool:
+    is_a_large_maze = is_too_narrow(pool) and pool.open_cells > _NARROW_AND_SMALL
+    is_worth_it = pool.work > 2 * _WORTH_COMPILING or is_a_large_maze
+    return is_worth_it and compiler.may_compile(pool.directions)
+
+
+def _wants_dijkstra(pool: GridPool) -> bool:
+    return is_too_narrow(pool) and pool.open_cells <= _MOST_CELLS_FOR_DIJKSTRA
+
+
+def open_grid_search(grid: Grid, source: int, front: Front | None = None) -> GridSearch | None:
+    """None if the grid is Dijkstra's. After `Outgrown`, call `move_on` and open another."""
+    expect_work(grid, 0, Progress())
+    pool = pool_of(grid)
+    kernels = compiler.ready_kernels(pool.directions)
+    pool.engine = compiler.NUMBA if kernels else compiler.NUMPY
+    if kernels:
+        return CompiledSearch(pool, source, front, kernels)
+    if _wants_dijkstra(pool):
+        return None
+    return Wavefront(pool, source, front, lambda: _wants_dijkstra(pool) or _wants_compiler(pool))
+
+
+def move_on(grid: Grid, progress: Progress) -> None:
+    if _wants_compiler(pool_of(grid)):
+        compiler.compile_kernels(len(grid.directions), progress)
 
 
 def open_search(graph: Graph, source: int, front: Front | None = None) -> Search:
     """A search from `source`, which may resume at `front`. Close it when done."""
     if isinstance(graph, Grid):
-        if graph not in _pools:
-            _pools[graph] = WavefrontPool(graph.costs, graph.offsets, graph.sweep_size)
-        if not _pools[graph].too_narrow:
-            wavefront = Wavefront(_pools[graph], source, front)
-            return _FallbackSearch(wavefront, lambda: open_search(graph, source, front))
+        search = open_grid_search(graph, source, front)
+        if isinstance(search, Wavefront):
+            return _FallbackSearch(search, graph, front)
+        if search is not None:
+            return search
     if graph not in _matrices:
         _matrices[graph] = StepMatrix(graph)
     return DijkstraSearch(_matrices[graph], source, front)
+
+
+def side_by_side(
+    graph: Graph, jobs: Sequence[Callable[[Progress], T]], progress: Progress
+) -> list[T]:
+    """One or two jobs on searches of their own, on two cores if the engine allows."""
+    if len(jobs) < 2 or not uses_two_cores(graph):
+        return [job(progress) for job in jobs]
+    counted = progress.quiet()
+    other = _second_core().submit(jobs[1], counted)
+    try:
+        own = jobs[0](progress)
+    finally:
+        wait([other])
+    progress.advance(counted.done)
+    return [own, other.result()]
+
+
+def has_room_for_two(graph: Graph) -> bool:
+    return isinstance(graph, Grid) and graph.size <= MOST_CELLS_FOR_TWO
+
+
+def uses_two_cores(graph: Graph) -> bool:
+    return (
+        isinstance(graph, Grid)
+        and _FEWEST_CELLS_FOR_TWO_CORES <= graph.sweep_size <= graph.size <= MOST_CELLS_FOR_TWO
+        and (os.cpu_count() or 1) > 1
+        and compiler.ready_kernels(len(graph.directions)) is not None
+    )
+
+
+@lru_cache(1)
+def _second_core() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, "gss-search")
 
 
 def open_spread(graph: Graph, vertices: Ints, costs: Floats) -> Search:
@@ -43,31 +140,32 @@ def open_spread(graph: Graph, vertices: Ints, costs: Floats) -> Search:
 
 
 class _FallbackSearch(Search):
-    """Starts again on Dijkstra when the wavefront finds the grid too narrow."""
+    """Starts again on another engine when the wavefront is outgrown."""
 
-    def __init__(self, search: Search, restart: Callable[[], Search]) -> None:
-        self._search = search
-        self._restart = restart
+    def __init__(self, search: Search, grid: Grid, front: Front | None) -> None:
+        self._search, self._grid, self._front = search, grid, front
         self.source = search.source
         self.radius = search.radius
 
-    def _run(self, action: Callable[[Search], T]) -> T:
+    def _run(self, action: Callable[[Search], T], progress: Progress) -> T:
         try:
             result = action(self._search)
-        except TooNarrow:
-            self._search = self._restart()
+        except Outgrown:
+            move_on(self._grid, progress)
+            self._search.close()
+            self._search = open_search(self._grid, self.source, self._front)
             result = action(self._search)
         self.radius = self._search.radius
         return result
 
     def reach(self, targets: Ints, progress: Progress, at_most: float = math.inf) -> None:
-        self._run(lambda search: search.reach(targets, progress, at_most))
+        self._run(lambda search: search.reach(targets, progress, at_most), progress)
 
     def grow(self, radius: float, progress: Progress) -> Front | None:
-        return self._run(lambda search: search.grow(radius, progress))
+        return self._run(lambda search: search.grow(radius, progress), progress)
 
     def settle(self, limit: float, progress: Progress) -> None:
-        self._run(lambda search: search.settle(limit, progress))
+        self._run(lambda search: search.settle(limit, progress), progress)
 
     def within(self, limit: float) -> Ints:
         return self._search.within(limit)

@@ -48,28 +48,36 @@ class PairQueue:
         """The site whose pair may be the cheapest left, again and again until none is."""
         while self._heap:
             self._progress.advance(_BOOKKEEPING * self._count)
-            site, self._leads = heapq.heappop(self._heap)[1], True
+            site = heapq.heappop(self._heap)[1]
+            self._leads = self._cheapest_partner(site) is not None
             while self._leads:
                 yield site
 
     def drop(self, site: int, others: Bools) -> None:
         self._waiting[site] &= ~others
+        self._waiting[:, site] &= ~others
+
+    def _cheapest_partner(self, site: int) -> int | None:
+        """None if the site has no pair left, or goes back to wait for others."""
+        keys = np.where(self._waiting[site], self._table.lower[site], math.inf)
+        other = int(keys.argmin())
+        if keys[other] == math.inf:
+            return None
+        if self._heap and (keys[other], site) > self._heap[0]:
+            heapq.heappush(self._heap, (keys[other], site))
+            return None
+        return other
 
     def pop(self, a: int, enough: Floats) -> int | None:
         """The partner of `a` in the cheapest pair left, if that is certain by now.
 
         If not, a bound is raised, but never far beyond `enough`, where its pair will be dropped.
         """
-        table, waiting = self._table, self._waiting[a]
-        self._leads = bool(waiting.any())
-        if not self._leads:
+        table, waiting, b = self._table, self._waiting[a], self._cheapest_partner(a)
+        self._leads = b is not None
+        if b is None:
             return None
-        b = int(np.argmin(np.where(waiting, table.lower[a], math.inf)))
         key = table.lower[a, b]
-        if self._heap and (key, a) > self._heap[0]:
-            heapq.heappush(self._heap, (key, a))
-            self._leads = False
-            return None
         if table.exact[a, b]:
             waiting[b] = False
             return b
@@ -83,5 +91,5 @@ class PairQueue:
 def expected_work(table: SiteCosts) -> float:
     """About how many cells are relaxed in emptying a queue, from runs on random terrains."""
     count = len(table.sites)
-    sweeps = min(0.45 * count + 1, 28) + table.landmark_count
+    sweeps = min(0.3 * count + 1, 14) + table.landmark_count
     return sweeps * table.graph.sweep_size + 9 * count * _BOOKKEEPING * count

@@ -8,19 +8,21 @@ the two balls meet, so neither has to cover more than about half of it.
 from __future__ import annotations
 
 import math
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ints
+from ..arrays import Bools, Floats, Ints, ints
 from ..graphs.graph import Graph
 from ..progress import Progress
-from .engines import open_search
+from .engines import expect_work, open_search, side_by_side, uses_two_cores
 from .interface import ROUNDING, Front, Search
 
 # How far a bound is pushed at once: less pauses searches more often, more overshoots.
 _GROWTH = 1.3
 _LEAST_GROWTH = 1.1
+_OUTLYING = 3
 # Fronts are thin, but on noisy ground they may fray. Beyond this they are not kept.
 _FRONT_BYTES_PER_VERTEX = 4
 _LEAST_FRONT_BYTES = 64 << 20
@@ -43,19 +45,31 @@ class SiteCosts:
         self._fronts: dict[int, Front] = {}
         self._radii = np.zeros(count)
         self._front_bytes_left = max(_FRONT_BYTES_PER_VERTEX * graph.size, _LEAST_FRONT_BYTES)
-        self._find_islands(progress or Progress())
+        progress = progress or Progress()
+        expect_work(graph, min(count / 2, 30), progress)
+        self._find_islands(progress)
 
     def _find_islands(self, progress: Progress) -> None:
         left = np.arange(len(self.sites))
         while len(left):
-            with closing(open_search(self.graph, int(self.sites[left[0]]))) as search:
-                search.reach(self.sites[left], progress)
-                costs = search.costs_at(self.sites[left])
-            self._record(left[0], left, costs, True)
+            # An idle core sweeps from the far side, which makes a good landmark.
+            is_first = len(left) == len(self.sites) > 2 and uses_two_cores(self.graph)
+            self._sweep([left[0], left[-1]][: 1 + is_first], left, progress)
+            costs = self.lower[left[0], left]
             island, left = left[costs < math.inf], left[costs == math.inf]
             self.islands.append(island)
             for apart in (np.ix_(island, left), np.ix_(left, island)):
                 self.lower[apart], self.exact[apart] = math.inf, True
+
+    def _sweep(self, sites: list[int], others: Ints, progress: Progress) -> None:
+        def costs_from(site: int, progress: Progress) -> Floats:
+            with closing(open_search(self.graph, int(self.sites[site]))) as search:
+                search.reach(self.sites[others], progress)
+                return search.costs_at(self.sites[others])
+
+        jobs = [partial(costs_from, site) for site in sites]
+        for site, costs in zip(sites, side_by_side(self.graph, jobs, progress)):
+            self._record(site, others, costs, True)
 
     def _record(self, site: int, others: Ints, costs: Floats, exact: bool) -> None:
         if not exact:
@@ -76,40 +90,52 @@ class SiteCosts:
 
     @property
     def landmark_count(self) -> int:
-        return min(len(self.sites) // 20, math.isqrt(len(self.sites)))
+        return min(len(self.sites) // 5, math.isqrt(2 * len(self.sites)))
 
     def add_landmarks(self, progress: Progress) -> None:
         """Sweep in full from a few outlying sites, whose costs then bound most far pairs."""
         swept = self.exact.all(axis=1)
-        for _ in range(self.landmark_count + 1 - int(swept.sum())):
-            site = int(self.lower[swept].min(axis=0).argmax())
-            others = np.flatnonzero(~self.exact[site])
+        while swept.sum() <= self.landmark_count and not swept.all():
+            rows = self.lower[swept]
+            sites = [_next_landmark(rows, swept)]
+            if uses_two_cores(self.graph):
+                self.infer(sites[0])
+                sites.append(_next_landmark(np.vstack((rows, self.lower[sites])), swept))
+            others = np.flatnonzero(~self.exact[sites].all(axis=0))
             if len(others):
-                with closing(open_search(self.graph, int(self.sites[site]))) as search:
-                    search.reach(self.sites[others], progress)
-                    self._record(site, others, search.costs_at(self.sites[others]), True)
-            swept[site] = True
+                self._sweep(sites, others, progress)
+            swept[sites] = True
 
     def tighten(self, a: int, b: int, enough: float, progress: Progress) -> None:
         """Search a little further for one pair, and never far beyond a bound of `enough`."""
         if self._radii[b] < self._radii[a]:
             a, b = b, a
         goal = min(self.lower[a, b] * _GROWTH, enough * ROUNDING)
-        radius = max(
-            min(goal / 2, goal - self._radii[b]) * ROUNDING, self._radii[a] * _LEAST_GROWTH
-        )
-        front = self._fronts.pop(a, None)
-        self._front_bytes_left += _size(front)
-        with closing(open_search(self.graph, int(self.sites[a]), front)) as search:
-            front = search.grow(radius, progress)
-            self._meet(a, search)
-            if front is not None and _size(front) > self._front_bytes_left:
-                # A ball that cannot be kept is finished now, so that it is never needed again.
-                front = search.grow(math.inf, progress)
-                self._meet(a, search)
-        self._radii[a] = search.radius
+        radii = {a: min(goal / 2, goal - self._radii[b])}
+        if self._radii[b] < goal / 2 and uses_two_cores(self.graph):
+            radii[b] = goal / 2
+        with ExitStack() as stack:
+            searches, jobs = [], []
+            for site, radius in radii.items():
+                search = open_search(self.graph, int(self.sites[site]), self._fronts.get(site))
+                searches.append(stack.enter_context(closing(search)))
+                least = self._radii[site] * _LEAST_GROWTH
+                jobs.append(partial(search.grow, max(radius * ROUNDING, least)))
+            for site, search, front in zip(
+                radii, searches, side_by_side(self.graph, jobs, progress)
+            ):
+                self._keep(site, search, front, progress)
+
+    def _keep(self, site: int, search: Search, front: Front | None, progress: Progress) -> None:
+        self._front_bytes_left += _size(self._fronts.pop(site, None))
+        self._meet(site, search)
+        if front is not None and _size(front) > self._front_bytes_left:
+            # A ball that cannot be kept is finished now, so that it is never needed again.
+            front = search.grow(math.inf, progress)
+            self._meet(site, search)
+        self._radii[site] = search.radius
         if front is not None:
-            self._fronts[a] = front
+            self._fronts[site] = front
             self._front_bytes_left -= _size(front)
 
     def _meet(self, site: int, search: Search) -> None:
@@ -146,6 +172,13 @@ class SiteCosts:
     def sweeps_to_complete(self) -> float:
         """About how many full sweeps `complete` takes, for progress bars."""
         return 0.4 * int(np.count_nonzero(~self.exact.all(axis=1)))
+
+
+def _next_landmark(rows: Floats, swept: Bools) -> int:
+    """Far from every landmark so far, and on the outside: one bounds the pairs in line with it."""
+    spread = rows.mean(axis=0, where=rows < math.inf)
+    scores = rows.min(axis=0) * (spread / (spread.max() or 1)) ** _OUTLYING
+    return int(np.where(swept, -1, scores).argmax())
 
 
 def _size(front: Front | None) -> int:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Set as AbstractSet
-from contextlib import closing
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, ints
 from ..graphs.graph import Graph
 from ..progress import Progress
 from ..search.cheapest_path import Path, cheapest_path
 from ..search.engines import open_search
 from ..search.interface import Search
+from ..search.two_ended import path_between
 
 # Searches are kept for reuse only up to this much memory, whatever the number of sites.
 KEPT_SEARCH_BYTES = 256 << 20
@@ -39,34 +40,32 @@ class DiscountedPaths:
         network_set: AbstractSet[int],
         progress: Progress,
         discount: float | None = None,
+        tolls: AbstractContextManager[None] | None = None,
     ) -> Path:
         """A path that costs at most k times `cheapest`, and prefers the steps in `network`."""
-        source, target = ends
-        limit = self._k * cheapest
-        with self._graph.discounted(network, discount or self._k):
-            search, known = self._kept.get(source) or (
-                open_search(self._graph, source),
-                len(network),
-            )
-            search.notice_cheaper(network[known:])
-            path = self._path(search, target, limit, network_set, progress)
-        if source in self._kept or len(self._kept) < self._room:
-            self._kept[source] = search, len(network)
-        else:
-            search.close()
-        # In a pre-pruned graph, or with a discount beyond k, two stretches multiply.
+        limit, discount = self._k * cheapest, discount or self._k
+        with self._graph.discounted(network, discount), tolls or nullcontext():
+            if ends[0] in self._kept or len(self._kept) < self._room:
+                path = self._from_kept_search(ends, limit, network, network_set, progress)
+            else:
+                bounds = cheapest / discount, limit
+                path = path_between(self._graph, ends, bounds, network_set, progress)
+        # In a pre-pruned graph, or with tolls or a discount beyond k, the path may be too dear.
         if self._graph.step_costs[path.steps].sum(dtype=np.float64) > limit:
-            with closing(open_search(self._graph, source)) as search:
-                path = self._path(search, target, limit, network_set, progress)
+            path = path_between(self._graph, ends, (cheapest, limit), network_set, progress)
         return path
 
-    def _path(
+    def _from_kept_search(
         self,
-        search: Search,
-        target: int,
+        ends: tuple[int, int],
         limit: float,
-        network: AbstractSet[int],
+        network: Ints,
+        network_set: AbstractSet[int],
         progress: Progress,
     ) -> Path:
-        search.reach(np.array([target]), progress, limit)
-        return cheapest_path(self._graph, search, target, network)
+        source, target = ends
+        search, known = self._kept.get(source) or (open_search(self._graph, source), len(network))
+        self._kept[source] = search, len(network)
+        search.notice_cheaper(network[known:])
+        search.reach(ints([target]), progress, limit)
+        return cheapest_path(self._graph, search, target, network_set)

@@ -7,12 +7,14 @@ when a cheaper way to it turns up, so Δ changes the work done and never the res
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from ...arrays import Floats, Ints, distinct, ints, run_starts
 from ...progress import Progress
-from ..interface import ROUNDING, Arcs, Front, Search
+from ..interface import Front
+from .grid_search import GridPool, GridSearch
 
 _ROUNDS_PER_REVIEW = 4
 # In Δ: how far ahead cells stay in view while the others are parked.
@@ -23,85 +25,38 @@ _DIJKSTRA_SETUP_PER_CELL = 0.1
 _MATRIX_PER_CELL = 1.0
 # Rounds that may be wasted on a wholly open grid, where narrow fronts are the exception.
 _PATIENCE = 2000
-# SciPy cannot be cancelled and needs about 200 bytes a cell.
-_MOST_CELLS_FOR_DIJKSTRA = 6_000_000
 # A layer of tied paths narrower than this is cheaper to follow without NumPy.
 _NARROW = 12
 
 
-class TooNarrow(Exception):
-    """The wavefront gave up on this grid, whose paths are too narrow to vectorise."""
+class Outgrown(Exception):
+    """The wavefront gave up on this grid, for another engine that will be quicker."""
 
 
-class WavefrontPool:
-    """What the searches of one grid share: its neighbour tables, and a spare array of costs.
-
-    Indices wrap around the flat array unchecked, which is safe because every step that
-    would leave the grid costs infinity.
-    """
-
-    def __init__(self, costs: Floats, offsets: Ints, open_cells: int) -> None:
-        self.rows, self.columns, self.directions = costs.shape
-        self.step_costs = costs.reshape(-1)
-        outward = np.arange(self.directions)
-        self.to_neighbour = np.concatenate((offsets, -offsets))[:, None]
-        self.to_step = np.concatenate((outward, outward - offsets * self.directions))[:, None]
-        self.reach = 1 if self.directions == 4 else 2
-        sample = self.step_costs[:: len(self.step_costs) // 20_000 * 2 + 1]
-        sample = sample[(sample > 0) & (sample < np.inf)]
-        self.delta = float(np.median(sample)) if len(sample) else 1.0
-        self.open_cells = open_cells
-        self.wasted = 0.0
-        self.spare: Floats | None = None
-
-    @property
-    def too_narrow(self) -> bool:
-        """Whether rounds of a few cells have wasted more than a matrix for Dijkstra costs."""
-        patience = _PATIENCE * self.open_cells / (self.rows * self.columns)
-        worth = max(_MATRIX_PER_CELL * self.open_cells, patience * _ROUND_OVERHEAD)
-        return self.wasted > worth and self.open_cells <= _MOST_CELLS_FOR_DIJKSTRA
+def is_too_narrow(pool: GridPool) -> bool:
+    """Whether rounds of a few cells have wasted more than a matrix for Dijkstra costs."""
+    patience = _PATIENCE * pool.open_cells / (pool.rows * pool.columns)
+    return pool.wasted > max(_MATRIX_PER_CELL * pool.open_cells, patience * _ROUND_OVERHEAD)
 
 
-class Wavefront(Search):
-    def __init__(self, pool: WavefrontPool, source: int, front: Front | None) -> None:
-        self._pool = pool
-        self.source = source
-        spare, pool.spare = pool.spare, None
-        self._costs = np.full(pool.rows * pool.columns, np.inf) if spare is None else spare
-        if front is None:
-            self._waiting = ints([source])
-            self._costs[source] = self.radius = 0.0
-        else:
-            self._waiting, self.radius = front.vertices, front.radius
-            self._costs[front.vertices] = front.costs
-            self._costs[front.rim] = front.rim_costs
+class Wavefront(GridSearch):
+    """It raises `Outgrown` as soon as `is_outgrown` says so."""
+
+    def __init__(
+        self, pool: GridPool, source: int, front: Front | None, is_outgrown: Callable[[], bool]
+    ) -> None:
+        super().__init__(pool, source, front)
+        self._is_outgrown = is_outgrown
         self._start = self._waiting
         self._rounds = 0
-        self._delta = pool.delta
+        self._delta = float(pool.sampled_costs[len(pool.sampled_costs) // 2])
         self._parked: list[Ints] = []
         self._horizon = math.inf
-
-    def reach(self, targets: Ints, progress: Progress, at_most: float = math.inf) -> None:
-        self._run(at_most * ROUNDING, targets, progress)
-
-    def settle(self, limit: float, progress: Progress) -> None:
-        self._run(limit, None, progress)
 
     def within(self, limit: float) -> Ints:
         rows, columns = self._window()
         down, across = np.nonzero(self._costs.reshape(self._pool.rows, -1)[rows, columns] <= limit)
         return (down + rows.start) * self._pool.columns + across + columns.start
-
-    def grow(self, radius: float, progress: Progress) -> Front | None:
-        self._run(radius, None, progress)
-        if not len(self._waiting):
-            return None
-        pool, costs = self._pool, self._costs
-        steps = self._waiting * pool.directions + pool.to_step
-        exists = pool.step_costs.take(steps, mode="wrap") < np.inf
-        around = (self._waiting + pool.to_neighbour)[exists]
-        rim = distinct(around[costs[around] < self.radius])
-        return Front(self.radius, self._waiting, costs[self._waiting], rim, costs[rim])
 
     def _run(self, limit: float, targets: Ints | None, progress: Progress) -> None:
         pool, costs = self._pool, self._costs
@@ -133,10 +88,11 @@ class Wavefront(Search):
                 self._adapt(len(chosen), len(waiting), undone)
                 # Dijkstra takes about half a relaxation a cell where the front is narrow.
                 pool.wasted += _ROUNDS_PER_REVIEW * _ROUND_OVERHEAD - 2 * relaxed
+                pool.work += _ROUNDS_PER_REVIEW * _ROUND_OVERHEAD + relaxed
                 progress.advance(relaxed)
                 relaxed = 0
-                if pool.too_narrow:
-                    raise TooNarrow
+                if self._is_outgrown():
+                    raise Outgrown
         self._unpark()
         pool.wasted = max(pool.wasted, 0.0)
         progress.advance(relaxed)
@@ -195,15 +151,20 @@ class Wavefront(Search):
             self._horizon = self.radius + _HORIZON * self._delta
             self._waiting = self._park(self._waiting)
 
-    def costs_at(self, vertices: Ints) -> Floats:
-        return self._costs[vertices]
+    def _rim(self) -> Ints:
+        pool, costs = self._pool, self._costs
+        steps = self._waiting * pool.directions + pool.to_step
+        around = self._waiting + pool.to_neighbour
+        is_rim = costs.take(around, mode="wrap") < self.radius
+        is_rim &= pool.step_costs.take(steps, mode="wrap") < np.inf
+        return distinct(around[is_rim])
 
-    def cheapest_arcs(self, target: int) -> Arcs:
+    def behind(self, ends: Ints) -> Ints:
         pool = self._pool
         costs, step_costs = self._costs.data, pool.step_costs.data
         moves = list(zip(pool.to_neighbour.ravel().tolist(), pool.to_step.ravel().tolist()))
         size, directions = len(costs), pool.directions
-        seen, layer = {target}, {target}
+        seen, layer = set(ends.tolist()), set(ends.tolist())
         while layer:
             if len(layer) < _NARROW:
                 behind = {
@@ -217,33 +178,16 @@ class Wavefront(Search):
                 behind = set(self._arcs_behind(ints(list(layer))).heads.tolist())
             layer = behind - seen
             seen |= layer
-        return self._arcs_behind(np.sort(ints(list(seen))))
-
-    def _arcs_behind(self, cells: Ints) -> Arcs:
-        """The last steps of the cheapest paths to these cells."""
-        pool = self._pool
-        neighbours = cells[:, None] + pool.to_neighbour.T
-        steps = cells[:, None] * pool.directions + pool.to_step.T
-        offers = self._costs.take(neighbours, mode="wrap") + pool.step_costs.take(
-            steps, mode="wrap"
-        )
-        tight = offers == self._costs[cells][:, None]
-        return Arcs(cells[tight.nonzero()[0]], neighbours[tight], steps[tight])
-
-    def notice_cheaper(self, steps: Ints) -> None:
-        tails, directions = np.divmod(steps, self._pool.directions)
-        ends = np.concatenate((tails, tails + self._pool.to_neighbour[directions, 0]))
-        self._waiting = distinct(np.concatenate((self._waiting, ends[self._costs[ends] < np.inf])))
+        return ints(list(seen))
 
     def _window(self) -> tuple[slice, slice]:
-        """A round moves at most `reach` cells, which bounds where the search has been."""
-        margin = (self._rounds + 1) * self._pool.reach
+        """A round moves one cell, or two by a knight's move, which bounds the search."""
+        margin = (self._rounds + 1) * self._pool.directions // 4
         rows, columns = (
             slice(max(int(at.min()) - margin, 0), int(at.max()) + margin + 1)
             for at in np.divmod(self._start, self._pool.columns)
         )
         return rows, columns
 
-    def close(self) -> None:
+    def _wipe(self) -> None:
         self._costs.reshape(self._pool.rows, -1)[self._window()] = np.inf
-        self._pool.spare = self._costs

@@ -14,6 +14,8 @@ from gss.algorithms.core.plans.refining import refined
 from support import real_data, reference
 from support.networks import random_cells, random_graph, seeds
 
+pytestmark = pytest.mark.usefixtures("engine")
+
 
 def optimum(graph, terminals):
     steps = graph.steps()

@@ -1,4 +1,4 @@
-"""The wavefront and the table of site costs against SciPy's Dijkstra."""
+"""Both engines, and the table of site costs, against SciPy's Dijkstra."""
 
 from contextlib import closing
 
@@ -11,11 +11,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from gss.algorithms.core import Method, Progress, cost_grid, greedy_subset_spanner, site_cost_table
 from gss.algorithms.core.graphs import grid as grid_module
-from gss.algorithms.core.search import site_costs
+from gss.algorithms.core.search import engines, site_costs, two_ended
 from gss.algorithms.core.search.engines import open_search
-from gss.algorithms.core.search.grids.wavefront import Wavefront, WavefrontPool
+from gss.algorithms.core.search.grids.wavefront import Wavefront
 from support import reference
 from support.networks import random_cells, random_sites, seeds
+
+pytestmark = pytest.mark.usefixtures("engine")
 
 
 def exact_costs(edges, size, sources):
@@ -24,7 +26,7 @@ def exact_costs(edges, size, sources):
 
 
 @given(seeds, st.sampled_from([8, 16]), st.booleans())
-def test_a_paused_and_resumed_wavefront_gives_dijkstras_costs(seed, neighbours, ties):
+def test_a_paused_and_resumed_search_gives_dijkstras_costs(seed, neighbours, ties):
     cells = random_cells(np.random.default_rng(seed), ties=ties, side=20)
     grid = cost_grid(cells, neighbours=neighbours)
     expected = exact_costs(reference.grid_edges(cells, neighbours), cells.size, 0)
@@ -59,22 +61,23 @@ def test_bounds_never_pass_the_true_costs_and_end_at_them(seed, ties, keep_front
 
 @settings(max_examples=40)
 @given(seeds, st.sampled_from([Method.SKIP_WITHIN_K, Method.EVERY_PAIR]), st.integers(0, 30))
-def test_changing_to_dijkstra_at_any_moment_changes_no_step(seed, method, patience):
+def test_changing_to_dijkstra_at_any_moment_changes_no_step(engine, seed, method, patience):
     rng = np.random.default_rng(seed)
     cells = random_cells(rng, ties=True, side=25)
     sites = random_sites(rng, reference.grid_edges(cells), 10)
 
     def steps(too_narrow):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(WavefrontPool, "too_narrow", property(too_narrow))
+            patch.setenv("GSS_SEARCH", "numpy" if too_narrow else engine)
+            patch.setattr(engines, "is_too_narrow", too_narrow or (lambda _: False))
             return greedy_subset_spanner(cells, sites, method=method, allow_islands=True).steps
 
     asked = iter(range(10**9))
-    assert np.array_equal(steps(lambda _: next(asked) >= patience), steps(lambda _: False))
+    assert np.array_equal(steps(lambda _: next(asked) >= patience), steps(None))
 
 
 @pytest.mark.parametrize("free_share", [0, 0.2])
-def test_costs_over_many_decades_are_exact_though_cells_get_parked(monkeypatch, free_share):
+def test_costs_over_many_decades_are_exact_though_cells_get_parked(engine, monkeypatch, free_share):
     parked, park = [], Wavefront._park
     monkeypatch.setattr(Wavefront, "_park", lambda *arguments: parked.append(1) or park(*arguments))
     rng = np.random.default_rng(4)
@@ -86,16 +89,33 @@ def test_costs_over_many_decades_are_exact_though_cells_get_parked(monkeypatch, 
         search.grow(np.inf, Progress())
         assert np.array_equal(search.costs_at(np.arange(grid.size)), expected[0])
     assert np.array_equal(site_cost_table(grid, sites).complete(), expected[:, sites])
-    assert parked
+    assert bool(parked) == (engine == "numpy")
 
 
-def test_a_maze_is_handed_to_dijkstra():
+def test_only_the_wavefront_hands_a_maze_to_dijkstra(engine):
     cells = np.ones((121, 120))
     cells[1::4, :-1] = cells[3::4, 1:] = np.nan
     grid = cost_grid(cells)
     network = greedy_subset_spanner(grid, [(0, 0), (120, 119)])
-    assert type(open_search(grid, 0)).__name__ == "DijkstraSearch"
+    expected = {"numpy": "DijkstraSearch", "numba": "CompiledSearch"}[engine]
+    assert type(open_search(grid, 0)).__name__ == expected
     assert network.total_cost == exact_costs(reference.grid_edges(cells), cells.size, 0)[-1]
+
+
+@given(seeds, st.sampled_from([8, 16]), st.booleans(), st.sampled_from([1, 1.2, 1.5, 2.5]))
+def test_two_ends_and_two_cores_change_no_step(seed, neighbours, ties, k):
+    rng = np.random.default_rng(seed)
+    cells = random_cells(rng, ties=ties, side=30)
+    sites = random_sites(rng, reference.grid_edges(cells, neighbours), 12)
+
+    def steps(short, fewest_cells):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(two_ended, "_SHORT", short)
+            patch.setattr(engines, "_FEWEST_CELLS_FOR_TWO_CORES", fewest_cells)
+            grid = cost_grid(cells, neighbours=neighbours)
+            return greedy_subset_spanner(grid, sites, k, allow_islands=True).steps
+
+    assert np.array_equal(steps(0, 0), steps(np.inf, np.inf))
 
 
 @given(seeds, st.sampled_from([8, 16]), st.integers(1, 40))

@@ -29,6 +29,8 @@ from support.networks import (
 neighbourhoods = st.sampled_from([8, 16])
 paper_methods = st.sampled_from([Method.SKIP_WITHIN_K, Method.EVERY_PAIR])
 
+pytestmark = pytest.mark.usefixtures("engine")
+
 
 def random_grid(seed, neighbours=8, **options):
     rng = np.random.default_rng(seed)
