@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSi
 from ....ui.styles import vector_styles
 from ...core.graphs.network import Network
 from ...core.progress import Progress
+from ...layers.engine_note import log_engine
 from ...layers.outputs.network_tables import nodes_table, placed_sites_table, routes_table
 from ...layers.vectors.network_origin import Origin
 from ...translation import tr
@@ -57,6 +58,7 @@ class SpannerTool(SiteTool):
         loaded, spanned = self.STAGES
         study = self.load(job, job.progress.part(0, loaded))
         network = self.span(job, study, job.progress.part(loaded, spanned))
+        log_engine(study.surface.grid, job.feedback)
         self._write(job, study, network, job.progress.stage("Writing the network", spanned, 1))
 
         results = {
