@@ -24,6 +24,7 @@ class Method(IntEnum):
     SKIP_WITHIN_K = 0
     EVERY_PAIR = 1
     FEWEST_ROUTES = 2
+    MERGE_JUNCTIONS = 3
 
 
 def site_cost_table(
@@ -57,7 +58,7 @@ def check_k(k: float) -> None:
 
 def check_method(method: Method, effort: int | None, seed: int) -> None:
     if method not in list(Method):
-        raise InputError("The method must be 0, 1 or 2, not {method}.", method=method)
+        raise InputError("The method must be 0, 1, 2 or 3, not {method}.", method=method)
     if seed < 0 or (effort or 0) < 0:
         raise InputError("The effort and the seed must be zero or more.")
 

@@ -1,100 +1,116 @@
 """Fewest routes: a local search that shrinks a spanner and keeps its guarantee.
 
 Each round tears out a few neighbouring routes, reconnects the pairs that broke with a varied
-discount and order, drops the routes that no pair needs, and keeps the result if it scores
-better. The score counts routes and what trees over random subsets of sites cost.
+discount and order, drops the routes that no pair needs, merges the new junctions, and keeps the
+result if it scores better. The score counts routes and what trees over random subsets cost.
 """
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
+
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Ints
 from ..graphs.graph import Graph
 from ..graphs.network import Network, collapse
-from ..graphs.spanning import random_subsets, without_dead_ends
 from ..progress import Progress
-from ..search.site_costs import SiteCosts
 from .discounted_paths import DiscountedPaths
-from .trial_network import TrialNetwork
+from .merge_junctions import Merger, junctions_by_stub, merge_junctions
+from .trial_network import Referee, TrialNetwork
 
-ROUNDS_PER_SITE = 15
+ROUNDS_PER_SITE = 10
 
-# A round looks at this many sites around its tear, and at the rest only before it is kept.
-_WATCHED_SITES = 48
 _MOST_TORN = 6
 _MOST_REPAIRS = 8
 # A round that would have to route a pair this many times dearer than its tear is given up.
 _LOCAL = 3.0
-_SUBSETS = 40
-# One percent on the cost of trees weighs as much as this many routes for each site watched.
-_ROUTES_PER_PERCENT_AND_SITE = 0.06
+# In percent: what the trees may come to cost more than at the start.
+_ALLOWANCE = 0.2
+_AUDITED_SUBSETS = 400
+# A route is worth this many percent of one site's share of the trees' cost. That doubles for each
+# `_DOUBLING` of the allowance that is left, and halves for each that is overdrawn, within limits.
+_PRICE, _PRICE_LIMITS, _DOUBLING = 8.0, (2.0, 24.0), 0.2
+# In routes: what a merge is hoped to gain, and how much worse an early round may score and be kept.
+_HOPE, _SLACK = 0.9, 0.5
+# In mean routes: the most that a repair is charged for making a junction.
+_TOLL = 0.6
 
 
 def fewest_routes(
-    table: SiteCosts,
     graph: Graph,
     network: Network,
-    k: float,
+    referee: Referee,
     rounds: int,
-    seed: int,
+    rng: np.random.Generator,
     progress: Progress,
 ) -> Network:
     """A network with at most as many routes as the one given. The table must be complete."""
-    search = _Search(table, graph, k, np.random.default_rng(seed), progress.quiet())
+    search = _Search(graph, referee, rng)
+    start, sample = TrialNetwork(network), rng.permutation(len(referee.table.sites))
+    sample = np.sort(sample[: referee.watched_count])
+    # The search learns the referee's subsets, so what it has spent is measured on others.
+    auditor = Referee(referee.table, referee.k, rng, referee.progress, _AUDITED_SUBSETS)
+
+    def allowance_left(trial: TrialNetwork) -> float:
+        return _ALLOWANCE - auditor.extra_cost(start, trial, sample) / len(sample)
+
     best = search.prune_everywhere(TrialNetwork(network))
-    for _ in range(rounds if best.network.route_count else 0):
-        best = search.try_round(best, network.route_count) or best
+    best = TrialNetwork(merge_junctions(graph, best.network, referee, progress.quiet()))
+    for done in range(rounds if best.network.route_count else 0):
+        doublings = min(allowance_left(best) / _DOUBLING, 10)
+        price = float(np.clip(_PRICE * 2**doublings, *_PRICE_LIMITS))
+        slack = _SLACK * (1 - done / rounds) * rng.random()
+        best = search.try_round(best, network.route_count, price, slack) or best
         progress.advance()
-    return search.prune_everywhere(best).network
+    left = max(allowance_left(best), 0)
+    merged = merge_junctions(graph, best.network, referee, progress.quiet(), left)
+    return search.prune_everywhere(TrialNetwork(merged)).network
 
 
 class _Search:
-    def __init__(
-        self, table: SiteCosts, graph: Graph, k: float, rng: np.random.Generator, progress: Progress
-    ) -> None:
-        self._table, self._graph, self._k, self._rng = table, graph, k, rng
-        self._progress = progress
-        self._paths = DiscountedPaths(graph, k)
-        self._limits = k * table.lower
-        self._everyone = np.arange(len(table.sites))
-        watched = min(len(table.sites), _WATCHED_SITES)
-        sizes = max(2, watched // 4), max(2, watched * 7 // 10)
-        self._subsets = random_subsets(rng, watched, _SUBSETS, sizes)
+    def __init__(self, graph: Graph, referee: Referee, rng: np.random.Generator) -> None:
+        self._graph, self._referee, self._rng = graph, referee, rng
+        self._table, self._k, self._progress = referee.table, referee.k, referee.progress
+        self._paths, self._merger = DiscountedPaths(graph, referee.k), Merger(graph, referee)
+        self._limits = referee.k * referee.table.lower
+        self._everyone = np.arange(len(referee.table.sites))
 
-    def try_round(self, current: TrialNetwork, most_routes: int) -> TrialNetwork | None:
-        network = current.network
+    def try_round(self, current: TrialNetwork, most_routes: int, price: float, slack: float) -> TrialNetwork | None:
+        network, referee = current.network, self._referee
         middle = self._rng.integers(network.route_count)
         ends = np.array([network.from_node[middle], network.to_node[middle]])
         away = current.costs_from_nodes(ends).min(axis=0)
-        watched = np.sort(np.argsort(away[current.site_nodes], kind="stable")[:_WATCHED_SITES])
+        watched = referee.watched(current, away)
 
         nearness = away[network.from_node] + away[network.to_node] + network.cost
         nearness = (nearness * self._rng.uniform(0.5, 1.5, len(nearness))).argsort(kind="stable")
         torn = np.union1d(nearness[: self._rng.integers(_MOST_TORN)], [middle])
-        kept = np.ones(network.route_count, bool)
-        kept[torn] = False
-        repaired = self._repair(self._rebuilt(network, kept), watched, network.cost[torn].sum())
+        current.on[torn] = False
+        broken, current.on[torn] = current.rebuilt(self._graph), True
+        repaired = self._repair(broken, watched, network.cost[torn].sum())
         if repaired is None or np.array_equal(repaired.network.steps, network.steps):
             return None
 
         changed = self._around_change(network, repaired.network)
         candidate = self._prune(repaired, self._rng.permutation(changed), watched)
-        extra_routes = candidate.network.route_count - network.route_count
-        if candidate.network.route_count > most_routes or extra_routes > 2:
-            return None
-        before = current.tree_cost(watched, self._subsets)
-        percent = 100 * (candidate.tree_cost(watched, self._subsets) / before - 1) if before else 0
-        if extra_routes + _ROUTES_PER_PERCENT_AND_SITE * len(watched) * percent >= 0:
-            return None
-        return candidate if self._serves(candidate, np.delete(self._everyone, watched)) else None
 
-    def _rebuilt(self, network: Network, kept: Bools) -> TrialNetwork:
-        """The network of the routes kept, less the dead ends that this leaves."""
-        routes = np.flatnonzero(kept)
-        ends = network.from_node[routes], network.to_node[routes]
-        steps = network.steps_of(routes[without_dead_ends(*ends, network.is_site)])[1]
-        return TrialNetwork(collapse(self._graph, steps, self._table.sites))
+        def score(trial: TrialNetwork) -> float:
+            extra_routes = trial.network.route_count - network.route_count
+            return extra_routes + referee.extra_cost(current, trial, watched) / price
+
+        # New paths bring new stubs. They are merged only if the round could then win.
+        stubs = junctions_by_stub(candidate.network)
+        stubs = stubs[~np.isin(stubs, network.nodes)].tolist()
+        while stubs and score(candidate) < len(stubs) * _HOPE:
+            merged = self._merger.quickly_at(candidate, stubs.pop(0), watched)
+            candidate = min(candidate, merged, key=score)
+        if (
+            candidate.network.route_count > most_routes
+            or score(candidate) >= slack
+        ):
+            return None
+        return candidate if referee.serves(candidate, np.delete(self._everyone, watched)) else None
 
     def _repair(self, routes: TrialNetwork, watched: Ints, torn_cost: float) -> TrialNetwork | None:
         sites, cheapest = self._table.sites, self._table.lower[watched]
@@ -110,10 +126,24 @@ class _Search:
             ends = int(sites[watched[row]]), int(sites[b])
             discount = self._k ** self._rng.uniform(0.5, 2.5)
             path = self._paths.route(
-                ends, cheapest[row, b], steps, set(steps.tolist()), self._progress, discount
+                ends,
+                cheapest[row, b],
+                steps,
+                set(steps.tolist()),
+                self._progress,
+                discount,
+                self._tolls(routes.network),
             )
             routes = TrialNetwork(collapse(self._graph, np.union1d(steps, path.steps), sites))
         return None
+
+    def _tolls(self, network: Network) -> AbstractContextManager[None]:
+        """On the steps that would make a new junction."""
+        between = np.setdiff1d(network.vertices, network.nodes)
+        steps = self._graph.steps_at(between)
+        steps = steps[~np.isin(steps, network.steps)]
+        toll = self._rng.uniform(0, _TOLL) * network.total_cost / max(network.route_count, 1)
+        return self._graph.tolled(steps, toll)
 
     @staticmethod
     def _around_change(old: Network, new: Network) -> Ints:
@@ -125,15 +155,6 @@ class _Search:
             near = touched[new.from_node] | touched[new.to_node]
         return np.flatnonzero(near)
 
-    def _serves(self, routes: TrialNetwork, sites: Ints) -> bool:
-        """Whether these sites are within k of every other."""
-        for start in range(0, len(sites), _WATCHED_SITES):
-            self._progress.advance(0)
-            some = sites[start : start + _WATCHED_SITES]
-            if (routes.costs_from(some) > self._limits[some]).any():
-                return False
-        return True
-
     def _prune(self, routes: TrialNetwork, candidates: Ints, sites: Ints) -> TrialNetwork:
         """Drop, in order, each candidate that none of these sites needs."""
         network = routes.network
@@ -141,9 +162,11 @@ class _Search:
         for route, nearest in zip(candidates, np.argsort(away, axis=1, kind="stable")):
             routes.on[route] = False
             # The nearest sites nearly always settle it.
-            if not all(self._serves(routes, some) for some in np.split(sites[nearest], [4])):
+            if not all(
+                self._referee.serves(routes, some) for some in np.split(sites[nearest], [4])
+            ):
                 routes.on[route] = True
-        return routes if routes.on.all() else self._rebuilt(network, routes.on)
+        return routes if routes.on.all() else routes.rebuilt(self._graph)
 
     def prune_everywhere(self, routes: TrialNetwork) -> TrialNetwork:
         dearest_first = np.argsort(-routes.network.cost, kind="stable")

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..graphs.network import Network, collapse
 from ..progress import Progress
 from ..quality.stretch import max_stretch
@@ -16,7 +18,9 @@ from .discounted_paths import DiscountedPaths
 from .fewest_routes import ROUNDS_PER_SITE, fewest_routes
 from .greedy import greedy_steps
 from .growing_network import GrowingNetwork
+from .merge_junctions import merge_junctions
 from .subset_stages import Stages
+from .trial_network import Referee
 
 
 def greedy_subset_spanner(
@@ -41,11 +45,12 @@ def greedy_subset_spanner(
         graph: A 2-D array of cell costs, a `Grid`, or a SciPy sparse matrix.
         sites: Vertex numbers, (row, column) pairs on a grid, or a `SiteCosts` to reuse.
         k: The stretch allowed, 1 or more.
-        method: Skip pairs already within k, route every pair, or search for fewer routes.
+        method: Skip pairs already within k, route every pair, search for fewer routes, or skip
+            and then merge junctions.
         pre_prune: Route inside the graph's Greedy Spanner. Stretch is still measured
             against the whole graph.
         effort: Rounds of `Method.FEWEST_ROUTES`; by default a fixed number for each site.
-        seed: Makes `Method.FEWEST_ROUTES` repeatable.
+        seed: Makes the last two methods repeatable.
         allow_islands: Span each island of sites apart, instead of raising `IslandsError`.
     """
     check_k(k)
@@ -57,7 +62,7 @@ def greedy_subset_spanner(
     graph = table.graph
     if pre_prune:
         graph = graph.only(greedy_steps(graph, k, stages.pre_pruning()))
-    if method != Method.SKIP_WITHIN_K:
+    if method in (Method.EVERY_PAIR, Method.FEWEST_ROUTES):
         table.complete(stages.measuring())
 
     growing = GrowingNetwork(graph, table.sites)
@@ -74,9 +79,13 @@ def greedy_subset_spanner(
         )
     network = collapse(graph, growing.steps, table.sites)
 
+    rng = np.random.default_rng(seed)
+    referee = Referee(table, k, rng, progress.quiet())
+    if method == Method.MERGE_JUNCTIONS:
+        network = merge_junctions(graph, network, referee, stages.merging())
     if method == Method.FEWEST_ROUTES:
         rounds = ROUNDS_PER_SITE * len(table.sites) if effort is None else effort
-        network = fewest_routes(table, graph, network, k, rounds, seed, stages.shrinking(rounds))
+        network = fewest_routes(graph, network, referee, rounds, rng, stages.shrinking(rounds))
     return replace(
         network, max_stretch=max_stretch(table, network.costs_between_sites(), searching)
     )

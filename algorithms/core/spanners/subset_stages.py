@@ -7,6 +7,14 @@ from ..search.pair_queue import expected_work
 from ..search.site_costs import SiteCosts
 from .arguments import Method
 
+# Of what is left: the shares of measuring every pair, and then of routing.
+_SHARES = {
+    Method.SKIP_WITHIN_K: (0, 1),
+    Method.EVERY_PAIR: (0.25, 1),
+    Method.FEWEST_ROUTES: (0.12, 0.06),
+    Method.MERGE_JUNCTIONS: (0, 0.6),
+}
+
 
 class Stages:
     def __init__(
@@ -14,8 +22,9 @@ class Stages:
     ) -> None:
         self._progress, self._table, self._method = progress, table, method
         self._pruned = 0.3 if pre_prune else 0.0
-        self._measured = self._onward(self._pruned, 0 if method == Method.SKIP_WITHIN_K else 0.25)
-        self._routed = self._onward(self._measured, 0.1 if method == Method.FEWEST_ROUTES else 1)
+        measuring, routing = _SHARES[method]
+        self._measured = self._onward(self._pruned, measuring)
+        self._routed = self._onward(self._measured, routing)
 
     @staticmethod
     def _onward(start: float, share_of_rest: float) -> float:
@@ -36,6 +45,9 @@ class Stages:
         work = count * (count - 1) / 2 if in_pairs else expected_work(self._table)
         stage = self._progress.stage("Routing pairs", self._measured, self._routed, work)
         return stage, stage.quiet() if in_pairs else stage
+
+    def merging(self) -> Progress:
+        return self._progress.stage("Merging junctions", self._routed, 1)
 
     def shrinking(self, rounds: int) -> Progress:
         return self._progress.stage("Looking for fewer routes", self._routed, 1, rounds)

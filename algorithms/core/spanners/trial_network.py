@@ -1,4 +1,4 @@
-"""A network as a small matrix, for asking many what-if questions about its routes."""
+"""What-if questions about a network: is every pair served, and what do its trees cost?"""
 
 from __future__ import annotations
 
@@ -6,8 +6,15 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, both_ways, directed_matrix
-from ..graphs.network import Network
-from ..graphs.spanning import spanning_pairs
+from ..graphs.graph import Graph
+from ..graphs.network import Network, collapse
+from ..graphs.spanning import random_subsets, spanning_pairs, without_dead_ends
+from ..progress import Progress
+from ..search.site_costs import SiteCosts
+
+# A trial looks at this many sites around a change, and at the rest only before it is kept.
+WATCHED_SITES = 48
+_SUBSETS = 120
 
 
 class TrialNetwork:
@@ -18,12 +25,20 @@ class TrialNetwork:
         self.site_nodes = np.flatnonzero(network.is_site)
         self.on = np.ones(network.route_count, bool)
         tails, heads, self._routes = both_ways(network.from_node, network.to_node)
+        self.tree_costs: dict[tuple[Referee, bytes], float] = {}
         self._arcs = tails * len(network.nodes) + heads
         self._matrix = directed_matrix(tails, heads, network.cost[self._routes], len(network.nodes))
 
     def _search(self, nodes: Ints, **options: object) -> Floats:
         self._matrix.data = np.where(self.on, self.network.cost, np.inf)[self._routes]
         return dijkstra(self._matrix, indices=nodes, **options)
+
+    def rebuilt(self, graph: Graph) -> TrialNetwork:
+        """The network of the routes that are on, less the dead ends that this leaves."""
+        network, routes = self.network, np.flatnonzero(self.on)
+        ends = network.from_node[routes], network.to_node[routes]
+        steps = network.steps_of(routes[without_dead_ends(*ends, network.is_site)])[1]
+        return TrialNetwork(collapse(graph, steps, network.nodes[network.is_site]))
 
     def costs_from_nodes(self, nodes: Ints) -> Floats:
         return self._search(nodes)
@@ -47,3 +62,42 @@ class TrialNetwork:
             going = previous != nodes[source]
             subset, source, at = subset[going], source[going], previous[going]
         return float((used.sum(axis=0) * self.network.cost).sum())
+
+
+class Referee:
+    """Judges trial networks, on the same seeded subsets of the sites near a change."""
+
+    def __init__(
+        self, table: SiteCosts, k: float, rng: np.random.Generator, progress: Progress, subsets: int = _SUBSETS
+    ) -> None:
+        self.table, self.k, self.progress = table, k, progress
+        self.watched_count = count = min(len(table.sites), WATCHED_SITES)
+        sizes = max(2, count // 4), max(2, count * 7 // 10)
+        self._subsets = random_subsets(rng, count, subsets, sizes)
+
+    def watched(self, trial: TrialNetwork, away: Floats) -> Ints:
+        """The nearest sites, given each node's distance."""
+        return np.sort(np.argsort(away[trial.site_nodes], kind="stable")[: self.watched_count])
+
+    def serves(self, trial: TrialNetwork, sites: Ints) -> bool:
+        """Whether these sites are within k of every other. Bounds are raised as far as needed."""
+        table = self.table
+        for start in range(0, len(sites), WATCHED_SITES):
+            self.progress.advance(0)
+            some = sites[start : start + WATCHED_SITES]
+            costs = trial.costs_from(some)
+            while (doubtful := costs > self.k * table.lower[some]).any():
+                if (doubtful & table.exact[some]).any() or np.isinf(costs[doubtful]).any():
+                    return False
+                row, other = divmod(int(doubtful.argmax()), len(table.sites))
+                table.tighten(int(some[row]), other, costs[row, other] / self.k, self.progress)
+        return True
+
+    def extra_cost(self, old: TrialNetwork, new: TrialNetwork, watched: Ints) -> float:
+        """What the trees gain in cost, in percent of one site's share of it."""
+        key = self, watched.tobytes()
+        for trial in (old, new):
+            if key not in trial.tree_costs:
+                trial.tree_costs[key] = trial.tree_cost(watched, self._subsets)
+        before, after = old.tree_costs[key], new.tree_costs[key]
+        return 100 * len(watched) * (after / before - 1) if before else 0.0

@@ -38,13 +38,19 @@ class GreedySubsetSpanner(SpannerTool):
 
     def declare_options(self) -> None:
         declare_k(self)
-        methods = [tr("Skip pairs already within k"), tr("Route every pair"), tr("Fewest routes")]
+        methods = [
+            tr("Skip pairs already within k"),
+            tr("Route every pair"),
+            tr("Fewest routes"),
+            tr("Skip pairs, then merge junctions"),
+        ]
         self.add(
             QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
             tr(
-                "All three keep the guarantee. Skipping is fastest. Routing every pair gives more "
-                "routes and slightly cheaper trees. Fewest routes takes longer to find a smaller "
-                "network."
+                "All four keep the guarantee. Skipping is fastest. Routing every pair gives more "
+                "routes and slightly cheaper trees. Merging junctions takes a little longer than "
+                "skipping, for about a fifth fewer routes. Fewest routes takes longest, and finds "
+                "the smallest network."
             ),
         )
         self.add(
@@ -64,7 +70,9 @@ class GreedySubsetSpanner(SpannerTool):
             ),
             advanced=True,
         )
-        declare_seed(self, tr("Fewest routes gives the same network again for the same seed."))
+        declare_seed(
+            self, tr("The last two methods give the same network again for the same seed.")
+        )
         self.addOutput(QgsProcessingOutputNumber("MAX_STRETCH", tr("Worst stretch of any pair")))
 
     def _method(self, job: Job) -> Method:

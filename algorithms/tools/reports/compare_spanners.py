@@ -31,6 +31,7 @@ from ...core.errors import abridge
 from ...core.quality.judge import Judge
 from ...core.spanners.arguments import check_k
 from ...layers import limits
+from ...layers.engine_note import log_engine
 from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.comparison_table import (
     MOST_DRAWN,
@@ -62,12 +63,14 @@ class Choice(IntEnum):
     GREEDY = 2
     EVERY_PAIR = 3
     FEWEST_ROUTES = 4
+    MERGE_JUNCTIONS = 5
 
 
 _SUBSET_METHODS = {
     Choice.SUBSET: Method.SKIP_WITHIN_K,
     Choice.EVERY_PAIR: Method.EVERY_PAIR,
     Choice.FEWEST_ROUTES: Method.FEWEST_ROUTES,
+    Choice.MERGE_JUNCTIONS: Method.MERGE_JUNCTIONS,
 }
 
 
@@ -78,6 +81,7 @@ def _titles() -> list[str]:
         tr("Greedy Spanner"),
         tr("Every pair"),
         tr("Fewest routes"),
+        tr("Merged junctions"),
     ]
 
 
@@ -102,8 +106,8 @@ class CompareSpanners(SiteTool):
         self.add(
             QgsProcessingParameterEnum("METHODS", tr("Spanners"), _titles(), True, [0, 1]),
             tr(
-                "The networks to build; all but Delaunay once for each k. 'Every pair' and 'Fewest "
-                "routes' are the other two methods of the Greedy Subset Spanner."
+                "The networks to build; all but Delaunay once for each k. The last three "
+                "are the other methods of the Greedy Subset Spanner."
             ),
         )
         self.add(
@@ -198,6 +202,7 @@ class CompareSpanners(SiteTool):
                 tr("{network}: {routes:,} routes", network=rows[-1].name, routes=rows[-1].routes)
             )
         rows += own
+        log_engine(surface.grid, job.feedback)
 
         job.outputs.write(
             "OUTPUT", comparison_table(rows), progress.stage("Writing the report", 0.98, 1)

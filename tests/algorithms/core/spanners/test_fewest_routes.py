@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from gss.algorithms.core import Method, greedy_subset_spanner
-from gss.algorithms.core.spanners import fewest_routes
+from gss.algorithms.core.spanners import trial_network
 from support import reference
 from support.networks import check, random_graph, random_sites, seeds, stretches
 
@@ -37,7 +37,7 @@ def test_rounds_find_fewer_routes_than_pruning_alone_and_a_seed_repeats_them():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_sites_that_a_round_does_not_watch_stay_within_k(monkeypatch, seed):
-    monkeypatch.setattr(fewest_routes, "_WATCHED_SITES", 4)
+    monkeypatch.setattr(trial_network, "WATCHED_SITES", 4)
     cells, sites = terrain(seed)
     check(fewest(cells, sites, effort=60), reference.grid_edges(cells), sites, 1.5)
 
