@@ -15,12 +15,12 @@ from ..search.pair_queue import Pair, PairQueue, every_pair
 from ..search.site_costs import SiteCosts
 from .arguments import Method, check_k, check_method, site_cost_table
 from .discounted_paths import DiscountedPaths
-from .fewest_routes import ROUNDS_PER_SITE, fewest_routes
 from .greedy import greedy_steps
 from .growing_network import GrowingNetwork
-from .merge_junctions import merge_junctions
+from .shrinking.fewest_routes import ROUNDS_PER_SITE, fewest_routes
+from .shrinking.merge_junctions import merge_junctions
+from .shrinking.trial_network import Referee
 from .subset_stages import Stages
-from .trial_network import Referee
 
 
 def greedy_subset_spanner(

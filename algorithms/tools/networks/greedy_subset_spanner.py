@@ -9,8 +9,8 @@ from qgis.core import (
 )
 
 from ...core import Method, Network, Progress, greedy_subset_spanner
-from ...core.spanners.fewest_routes import ROUNDS_PER_SITE
 from ...core.spanners.greedy_subset import routes_most_pairs
+from ...core.spanners.shrinking.fewest_routes import ROUNDS_PER_SITE
 from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr

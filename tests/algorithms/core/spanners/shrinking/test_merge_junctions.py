@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gss.algorithms.core import Method, cost_grid, greedy_subset_spanner
-from gss.algorithms.core.spanners import trial_network
+from gss.algorithms.core.spanners.shrinking import trial_network
 from support import reference
 from support.networks import check, random_cells, random_graph, random_sites, seeds, stretches
 

@@ -11,11 +11,11 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from ..arrays import Ints
-from ..graphs.graph import Graph
-from ..graphs.network import Network, collapse
-from ..progress import Progress
-from .discounted_paths import DiscountedPaths
+from ...arrays import Ints
+from ...graphs.graph import Graph
+from ...graphs.network import Network, collapse
+from ...progress import Progress
+from ..discounted_paths import DiscountedPaths
 from .merge_junctions import Merger, junctions_by_stub, merge_junctions
 from .trial_network import Referee, TrialNetwork
 
@@ -76,7 +76,9 @@ class _Search:
         self._limits = referee.k * referee.table.lower
         self._everyone = np.arange(len(referee.table.sites))
 
-    def try_round(self, current: TrialNetwork, most_routes: int, price: float, slack: float) -> TrialNetwork | None:
+    def try_round(
+        self, current: TrialNetwork, most_routes: int, price: float, slack: float
+    ) -> TrialNetwork | None:
         network, referee = current.network, self._referee
         middle = self._rng.integers(network.route_count)
         ends = np.array([network.from_node[middle], network.to_node[middle]])
@@ -105,10 +107,7 @@ class _Search:
         while stubs and score(candidate) < len(stubs) * _HOPE:
             merged = self._merger.quickly_at(candidate, stubs.pop(0), watched)
             candidate = min(candidate, merged, key=score)
-        if (
-            candidate.network.route_count > most_routes
-            or score(candidate) >= slack
-        ):
+        if candidate.network.route_count > most_routes or score(candidate) >= slack:
             return None
         return candidate if referee.serves(candidate, np.delete(self._everyone, watched)) else None
 

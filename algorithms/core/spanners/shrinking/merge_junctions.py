@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, ints
-from ..graphs.graph import Graph
-from ..graphs.network import Network, collapse
-from ..progress import Progress
-from ..search.cheapest_path import cheapest_path
-from ..search.engines import open_search
+from ...arrays import Ints, ints
+from ...graphs.graph import Graph
+from ...graphs.network import Network, collapse
+from ...progress import Progress
+from ...search.cheapest_path import cheapest_path
+from ...search.engines import open_search
 from .trial_network import Referee, TrialNetwork
 
 # In percent of one site's share of the trees' cost: what a merge may add, pass by pass.

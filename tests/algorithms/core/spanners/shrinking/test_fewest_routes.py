@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from gss.algorithms.core import Method, greedy_subset_spanner
-from gss.algorithms.core.spanners import trial_network
+from gss.algorithms.core.spanners.shrinking import trial_network
 from support import reference
 from support.networks import check, random_graph, random_sites, seeds, stretches
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Bools, Floats, Ints, both_ways, directed_matrix
-from ..graphs.graph import Graph
-from ..graphs.network import Network, collapse
-from ..graphs.spanning import random_subsets, spanning_pairs, without_dead_ends
-from ..progress import Progress
-from ..search.site_costs import SiteCosts
+from ...arrays import Bools, Floats, Ints, both_ways, directed_matrix
+from ...graphs.graph import Graph
+from ...graphs.network import Network, collapse
+from ...graphs.spanning import random_subsets, spanning_pairs, without_dead_ends
+from ...progress import Progress
+from ...search.site_costs import SiteCosts
 
 # A trial looks at this many sites around a change, and at the rest only before it is kept.
 WATCHED_SITES = 48
@@ -68,7 +68,12 @@ class Referee:
     """Judges trial networks, on the same seeded subsets of the sites near a change."""
 
     def __init__(
-        self, table: SiteCosts, k: float, rng: np.random.Generator, progress: Progress, subsets: int = _SUBSETS
+        self,
+        table: SiteCosts,
+        k: float,
+        rng: np.random.Generator,
+        progress: Progress,
+        subsets: int = _SUBSETS,
     ) -> None:
         self.table, self.k, self.progress = table, k, progress
         self.watched_count = count = min(len(table.sites), WATCHED_SITES)

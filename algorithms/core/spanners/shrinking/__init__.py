@@ -1,0 +1,1 @@
+"""Moves that make a finished network smaller or cheaper, and keep every pair within k."""
