@@ -17,6 +17,7 @@ from ...graphs.network import Network, collapse
 from ...progress import Progress
 from ..discounted_paths import DiscountedPaths
 from .merge_junctions import Merger, junctions_by_stub, merge_junctions
+from .straighten import Straightener
 from .trial_network import Referee, TrialNetwork
 
 ROUNDS_PER_SITE = 10
@@ -30,9 +31,9 @@ _ALLOWANCE = 0.2
 _AUDITED_SUBSETS = 400
 # A route is worth this many percent of one site's share of the trees' cost. That doubles for each
 # `_DOUBLING` of the allowance that is left, and halves for each that is overdrawn, within limits.
-_PRICE, _PRICE_LIMITS, _DOUBLING = 8.0, (2.0, 24.0), 0.2
+_PRICE, _PRICE_LIMITS, _DOUBLING = 8.0, (4.0, 24.0), 0.2
 # In routes: what a merge is hoped to gain, and how much worse an early round may score and be kept.
-_HOPE, _SLACK = 0.9, 0.5
+_HOPE, _SLACK = 0.9, 1.0
 # In mean routes: the most that a repair is charged for making a junction.
 _TOLL = 0.6
 
@@ -46,7 +47,7 @@ def fewest_routes(
     progress: Progress,
 ) -> Network:
     """A network with at most as many routes as the one given. The table must be complete."""
-    search = _Search(graph, referee, rng)
+    search, straightener = _Search(graph, referee, rng), Straightener(graph, referee)
     start, sample = TrialNetwork(network), rng.permutation(len(referee.table.sites))
     sample = np.sort(sample[: referee.watched_count])
     # The search learns the referee's subsets, so what it has spent is measured on others.
@@ -58,14 +59,17 @@ def fewest_routes(
     best = search.prune_everywhere(TrialNetwork(network))
     best = TrialNetwork(merge_junctions(graph, best.network, referee, progress.quiet()))
     for done in range(rounds if best.network.route_count else 0):
+        if done % len(referee.table.sites) == 0:
+            best = straightener.straightened(best)
         doublings = min(allowance_left(best) / _DOUBLING, 10)
         price = float(np.clip(_PRICE * 2**doublings, *_PRICE_LIMITS))
         slack = _SLACK * (1 - done / rounds) * rng.random()
         best = search.try_round(best, network.route_count, price, slack) or best
         progress.advance()
+    best = straightener.straightened(best)
     left = max(allowance_left(best), 0)
     merged = merge_junctions(graph, best.network, referee, progress.quiet(), left)
-    return search.prune_everywhere(TrialNetwork(merged)).network
+    return search.prune_everywhere(straightener.straightened(TrialNetwork(merged))).network
 
 
 class _Search:

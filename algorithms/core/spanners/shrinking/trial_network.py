@@ -25,7 +25,7 @@ class TrialNetwork:
         self.site_nodes = np.flatnonzero(network.is_site)
         self.on = np.ones(network.route_count, bool)
         tails, heads, self._routes = both_ways(network.from_node, network.to_node)
-        self.tree_costs: dict[tuple[Referee, bytes], float] = {}
+        self.known_uses: dict[tuple[Referee, bytes], Ints] = {}
         self._arcs = tails * len(network.nodes) + heads
         self._matrix = directed_matrix(tails, heads, network.cost[self._routes], len(network.nodes))
 
@@ -47,8 +47,8 @@ class TrialNetwork:
         """The cost from each of some sites to every site."""
         return self._search(self.site_nodes[sites])[:, self.site_nodes]
 
-    def tree_cost(self, sites: Ints, subsets: Bools) -> float:
-        """The total cost of the subsets' trees, each counting a shared route once."""
+    def uses(self, sites: Ints, subsets: Bools) -> Ints:
+        """For each route, how many of the subsets' trees hold it."""
         nodes, size = self.site_nodes[sites], len(self.network.nodes)
         costs, before = self._search(nodes, return_predecessors=True)
         subset, source, target = spanning_pairs(costs[:, nodes], subsets)
@@ -61,7 +61,7 @@ class TrialNetwork:
             used[subset, routes[np.searchsorted(arcs, at * size + previous)]] = True
             going = previous != nodes[source]
             subset, source, at = subset[going], source[going], previous[going]
-        return float((used.sum(axis=0) * self.network.cost).sum())
+        return used.sum(axis=0)
 
 
 class Referee:
@@ -98,11 +98,13 @@ class Referee:
                 table.tighten(int(some[row]), other, costs[row, other] / self.k, self.progress)
         return True
 
+    def uses(self, trial: TrialNetwork, watched: Ints) -> Ints:
+        key = self, watched.tobytes()
+        if key not in trial.known_uses:
+            trial.known_uses[key] = trial.uses(watched, self._subsets)
+        return trial.known_uses[key]
+
     def extra_cost(self, old: TrialNetwork, new: TrialNetwork, watched: Ints) -> float:
         """What the trees gain in cost, in percent of one site's share of it."""
-        key = self, watched.tobytes()
-        for trial in (old, new):
-            if key not in trial.tree_costs:
-                trial.tree_costs[key] = trial.tree_cost(watched, self._subsets)
-        before, after = old.tree_costs[key], new.tree_costs[key]
+        before, after = ((self.uses(one, watched) * one.network.cost).sum() for one in (old, new))
         return 100 * len(watched) * (after / before - 1) if before else 0.0
