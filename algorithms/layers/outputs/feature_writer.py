@@ -28,13 +28,14 @@ from qgis.PyQt.QtCore import QByteArray
 from ...compat import field, gdal_errors, is_nested, plain
 from ...core.arrays import Floats
 from ...core.progress import Progress
+from .bulk_geopackage import Chunk, can_fill, fill
 from .destinations import vector_driver
 
 SHAPEFILE_TEXT_BYTES = 254
 
 _Action = QgsVectorFileWriter.ActionOnExistingFile
 _BATCH = 1000
-_INDEXED_AT_ONCE = 50_000
+_BULK = 50_000
 # Formats keep these names for their own key and geometry.
 _RESERVED = ("fid", "geom")
 _SHAPEFILE_NAME_LENGTH = 10
@@ -49,6 +50,24 @@ class FeatureTable:
     crs: QgsCoordinateReferenceSystem
     count: int
     rows: Iterable[tuple[QgsGeometry | None, list[Any]]]
+    chunks: Iterable[Chunk] | None = None
+
+    @classmethod
+    def in_bulk(
+        cls,
+        schema: QgsFields,
+        wkb_type: Any,
+        crs: QgsCoordinateReferenceSystem,
+        count: int,
+        chunks: Iterable[Chunk],
+    ) -> FeatureTable:
+        """For tables that may have millions of rows, of numbers and text."""
+        rows = (
+            (_geometry(wkb), list(values))
+            for chunk in chunks
+            for wkb, values in zip(chunk.wkb(), zip(*chunk.columns))
+        )
+        return cls(schema, wkb_type, crs, count, rows, chunks)
 
     def features(self) -> Iterator[QgsFeature]:
         for geometry, attributes in self.rows:
@@ -94,8 +113,10 @@ class FeatureTable:
             options.actionOnExistingFile = _Action.CreateOrOverwriteLayer
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
         options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+        is_large = driver == "GPKG" and self.count > _BULK
+        bulk = self.chunks if is_large and not path.exists() and can_fill() else None
         # GDAL builds the index as the file closes, which would hold up a cancel for seconds.
-        index_later = driver == "GPKG" and self.count > _INDEXED_AT_ONCE
+        index_later = is_large and bulk is None
         if index_later:
             options.layerOptions = ["SPATIAL_INDEX=NO", "GEOMETRY_NAME=geom"]
         writer = QgsVectorFileWriter.create(
@@ -105,12 +126,14 @@ class FeatureTable:
             if writer.hasError():
                 raise OSError(writer.errorMessage())
             most = SHAPEFILE_TEXT_BYTES if path.suffix.lower() == ".shp" else 0
-            cut = self.write_to(writer, progress, text_bytes=most)
+            cut = self.write_to(writer, progress, text_bytes=most) if bulk is None else 0
         finally:
             del writer
         # QGIS adds the format's usual ending to any other, as in `routes.json.geojson`.
         for written in () if path.exists() else path.parent.glob(f"{glob.escape(path.name)}.*"):
             written.replace(path)
+        if bulk is not None:
+            fill(path, bulk, progress.part(0, 0.8, self.count))
         if index_later:
             progress.quiet().wait_for(lambda: _index(path, layer_name or path.stem))
         return cut
@@ -144,10 +167,14 @@ def _index(path: Path, table: str) -> None:
         del dataset
 
 
-def line(points: Floats) -> QgsGeometry:
+def _geometry(wkb: bytes) -> QgsGeometry:
     geometry = QgsGeometry()
-    geometry.fromWkb(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
+    geometry.fromWkb(wkb)
     return geometry
+
+
+def line(points: Floats) -> QgsGeometry:
+    return _geometry(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
 
 
 def point(x: float, y: float) -> QgsGeometry:

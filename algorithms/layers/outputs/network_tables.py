@@ -19,6 +19,7 @@ from ..rasters.cost_surface import CostSurface
 from ..sites.site_placement import LEFT_OUT, Placement
 from ..vectors.network_layer import NetworkLayer
 from ..vectors.network_origin import FIELDS, Origin
+from .bulk_geopackage import Chunk
 from .feature_writer import FeatureTable, carried_fields, line, point
 
 _CHUNK = 8192
@@ -35,14 +36,13 @@ def routes_table(
 ) -> FeatureTable:
     labels = _joined(labels_at)
 
-    def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
+    def chunks() -> Iterator[Chunk]:
         starts, made = network.vertex_starts, origin.values()
         marked = 1 if network.route_count <= _ALL_MARKED else 100
         for first in range(0, network.route_count, _CHUNK):
             routes = np.arange(first, min(first + _CHUNK, network.route_count))
             bounds = starts[first : routes[-1] + 2]
             points = surface.frame.centres(network.vertices[bounds[0] : bounds[-1]])
-            cuts = (bounds - bounds[0]).tolist()
             tails, heads = network.from_node[routes], network.to_node[routes]
             columns = (
                 (routes + 1).tolist(),
@@ -57,15 +57,14 @@ def routes_table(
                     for text in made
                 ),
             )
-            for start, end, attributes in zip(cuts, cuts[1:], zip(*columns)):
-                yield line(points[start:end]), list(attributes)
+            yield Chunk(points, bounds - bounds[0], columns)
 
     schema = fields(
         route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
         length_km=float, **FIELDS,
     )  # fmt: skip
-    return FeatureTable(
-        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, network.route_count, rows()
+    return FeatureTable.in_bulk(
+        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, network.route_count, chunks()
     )
 
 
@@ -75,16 +74,23 @@ def nodes_table(
     labels = _joined(placement.labels_at) if placement else {}
     roles = _joined(placement.roles_at) if placement else {}
 
-    def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-        centres, degrees = surface.frame.centres(network.nodes), network.degree
-        for node, vertex in enumerate(map(int, network.nodes)):
-            kind = "site" if network.is_site[node] else "junction"
-            attributes = [node + 1, kind, labels.get(vertex), roles.get(vertex), int(degrees[node])]
-            yield point(*centres[node]), attributes
+    def chunks() -> Iterator[Chunk]:
+        degrees = network.degree
+        for first in range(0, len(network.nodes), _CHUNK):
+            nodes = np.arange(first, min(first + _CHUNK, len(network.nodes)))
+            vertices = network.nodes[nodes]
+            columns = (
+                (nodes + 1).tolist(),
+                np.where(network.is_site[nodes], "site", "junction").tolist(),
+                map(labels.get, vertices.tolist()),
+                map(roles.get, vertices.tolist()),
+                degrees[nodes].tolist(),
+            )
+            yield Chunk(surface.frame.centres(vertices), np.arange(len(nodes) + 1), columns)
 
     schema = fields(node_id=int, kind=str, sites=str, role=str, degree=int)
-    return FeatureTable(
-        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(network.nodes), rows()
+    return FeatureTable.in_bulk(
+        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(network.nodes), chunks()
     )
 
 
@@ -114,16 +120,17 @@ def placed_sites_table(
 def edges_table(surface: CostSurface) -> FeatureTable:
     grid = surface.grid
 
-    def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
+    def chunks() -> Iterator[Chunk]:
         for first in range(0, len(grid.step_costs), _CHUNK):
             steps = first + np.flatnonzero(grid.step_costs[first : first + _CHUNK] < np.inf)
             ends = surface.frame.centres(np.column_stack(grid.ends(steps)))
-            for points, cost in zip(ends, grid.step_costs[steps].tolist()):
-                yield line(points), [cost]
+            if len(steps):
+                cuts = 2 * np.arange(len(steps) + 1)
+                yield Chunk(ends.reshape(-1, 2), cuts, [grid.step_costs[steps].tolist()])
 
     schema = fields(cost=float)
-    return FeatureTable(
-        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, grid.step_count, rows()
+    return FeatureTable.in_bulk(
+        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, grid.step_count, chunks()
     )
 
 

@@ -110,7 +110,8 @@ def test_running_again_shows_the_new_result_while_the_old_is_on_the_map(
 
 
 def test_a_large_geopackage_gets_its_spatial_index_too(inputs, tmp_path, monkeypatch):
-    monkeypatch.setattr(table_module, "_INDEXED_AT_ONCE", 1)
+    monkeypatch.setattr(table_module, "_BULK", 1)
+    monkeypatch.setattr(table_module, "can_fill", lambda: False)
     layer = QgsVectorLayer(run(TOOL, **inputs, OUTPUT=tmp_path / "out" / "it's.gpkg")["OUTPUT"])
     assert layer.hasSpatialIndex() == QgsFeatureSource.SpatialIndexPresence.SpatialIndexPresent
 
