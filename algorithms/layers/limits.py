@@ -7,6 +7,9 @@ import math
 from qgis.core import QgsProcessingFeedback
 
 from ..core.errors import InputError
+from ..core.search.engines import MOST_CELLS_FOR_TWO, will_compile
+from ..core.search.grids.compiler import is_installed
+from ..core.search.site_costs import spanner_sweeps
 from ..core.spanners.discounted_paths import KEPT_SEARCH_BYTES
 from ..translation import tr
 from .free_memory import free_memory
@@ -17,6 +20,7 @@ MOST_FEATURES = 20_000_000
 MANY_FEATURES = 1_000_000
 
 _WORKING_BYTES = 25_000_000
+_NUMBA_BYTES = 100_000_000
 _BYTES_PER_SITE_PAIR = 12
 _BYTES_PER_LINE_CELL = 1200
 _GREEDY_BYTES_PER_STEP = 130
@@ -24,10 +28,15 @@ _REFINING_BYTES_PER_CELL = 45
 
 
 def grid_bytes(cells: int, neighbours: int, sites: int = 0) -> int:
-    """Peak memory of a search: float32 steps, a float64 cost and a flag for each cell."""
+    """Peak memory of a search: float32 steps, a flag and one or two float64 costs for each cell."""
     # The rims of the sites' balls, and the routes, are lines across the raster.
     lines = _BYTES_PER_LINE_CELL * math.isqrt(cells * sites)
-    return _WORKING_BYTES + cells * (2 * neighbours + 9) + lines + _BYTES_PER_SITE_PAIR * sites**2
+    searches = 2 if sites and cells <= MOST_CELLS_FOR_TWO else 1
+    arrays = cells * (2 * neighbours + 1 + 8 * searches)
+    compiles = will_compile(spanner_sweeps(sites) * cells, neighbours // 2) and is_installed()
+    return (
+        _WORKING_BYTES + _NUMBA_BYTES * compiles + arrays + lines + _BYTES_PER_SITE_PAIR * sites**2
+    )
 
 
 def greedy_bytes(open_cells: float, neighbours: int) -> int:

@@ -43,6 +43,7 @@ _COLOURS = (
     palette.GREEN,
     palette.PURPLE,
     palette.ORANGE,
+    palette.SKY,
     palette.INK,
 )
 _SHAPES = (

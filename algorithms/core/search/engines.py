@@ -46,11 +46,15 @@ def pool_of(grid: Grid) -> GridPool:
     return _pools[grid]
 
 
+def will_compile(cells: float, directions: int) -> bool:
+    """Whether Numba would be loaded for a job that relaxes this many cells."""
+    is_wanted = cells > _WORTH_COMPILING or compiler.forced_engine() == compiler.NUMBA
+    return is_wanted and compiler.may_compile(directions)
+
+
 def expect_work(graph: Graph, sweeps: float, progress: Progress) -> None:
     """Compile now if this many sweeps are worth it, and not once NumPy has begun them."""
-    if isinstance(graph, Grid) and (
-        sweeps * graph.sweep_size > _WORTH_COMPILING or compiler.forced_engine() == compiler.NUMBA
-    ):
+    if isinstance(graph, Grid) and will_compile(sweeps * graph.sweep_size, len(graph.directions)):
         compiler.compile_kernels(len(graph.directions), progress)
 
 

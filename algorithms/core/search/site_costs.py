@@ -46,7 +46,7 @@ class SiteCosts:
         self._radii = np.zeros(count)
         self._front_bytes_left = max(_FRONT_BYTES_PER_VERTEX * graph.size, _LEAST_FRONT_BYTES)
         progress = progress or Progress()
-        expect_work(graph, min(count / 2, 30), progress)
+        expect_work(graph, 1, progress)
         self._find_islands(progress)
 
     def _find_islands(self, progress: Progress) -> None:
@@ -88,12 +88,17 @@ class SiteCosts:
             before = np.where(self.exact[block], own / ROUNDING - between, 0).max(axis=0)
             self._record(site, unknown, np.maximum(beyond, before), False)
 
+    def expect_searches(self, progress: Progress) -> None:
+        """Get the engine ready for as much as a spanner searches."""
+        expect_work(self.graph, spanner_sweeps(len(self.sites)), progress)
+
     @property
     def landmark_count(self) -> int:
         return min(len(self.sites) // 5, math.isqrt(2 * len(self.sites)))
 
     def add_landmarks(self, progress: Progress) -> None:
         """Sweep in full from a few outlying sites, whose costs then bound most far pairs."""
+        self.expect_searches(progress)
         swept = self.exact.all(axis=1)
         while swept.sum() <= self.landmark_count and not swept.all():
             rows = self.lower[swept]
@@ -161,6 +166,7 @@ class SiteCosts:
     def complete(self, progress: Progress | None = None) -> Floats:
         """The whole table of cheapest costs."""
         progress = progress or Progress()
+        self.expect_searches(progress)
         for site in range(len(self.sites)):
             self.infer(site)
             while not self.exact[site].all():
@@ -172,6 +178,11 @@ class SiteCosts:
     def sweeps_to_complete(self) -> float:
         """About how many full sweeps `complete` takes, for progress bars."""
         return 0.4 * int(np.count_nonzero(~self.exact.all(axis=1)))
+
+
+def spanner_sweeps(sites: int) -> float:
+    """About how many full sweeps a spanner of this many sites costs."""
+    return min(sites / 2, 30)
 
 
 def _next_landmark(rows: Floats, swept: Bools) -> int:

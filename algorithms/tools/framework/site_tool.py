@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from qgis.core import QgsProcessingContext, QgsProcessingParameterEnum
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.progress import Progress
-from ...core.search.site_costs import SiteCosts
+from ...core.search.engines import expect_work
+from ...core.search.site_costs import SiteCosts, spanner_sweeps
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
 from ...layers.sites.site_placement import Placement, connect, count_site_cells, place_sites
 from ...translation import tr
@@ -39,6 +41,8 @@ class Study:
 
 
 class SiteTool(Tool):
+    SEARCHES_BETWEEN_SITES: ClassVar[bool] = True
+
     def declare_sites(self, *, optional: bool = False) -> None:
         declare_site_layers(
             self,
@@ -94,6 +98,8 @@ class SiteTool(Tool):
         if sites is None:
             return Study(surface, None, None)
         placing = progress.stage("Placing sites", 0.25, 1)
+        if self.SEARCHES_BETWEEN_SITES:
+            expect_work(surface.grid, spanner_sweeps(site_count), placing)
         lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
         snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)
         placement = place_sites(

@@ -15,7 +15,8 @@ from ..framework.tool import Job
 class GreedySpanner(SpannerTool):
     ID = "greedyspanner"
     SITES_OPTIONAL = True
-    STAGES = (0.02, 0.15)
+    SEARCHES_BETWEEN_SITES = False
+    STAGES = (0.05, 0.4)
 
     def shortHelpString(self) -> str:
         return tr(

@@ -31,3 +31,11 @@ def test_greedy_spanner_is_within_half_a_percent_of_the_papers(indiana):
 
 def test_delaunay_is_no_larger_than_the_papers(indiana):
     assert 112 < run("delaunayspanner", **indiana)["ROUTE_COUNT"] <= 203
+
+
+def test_merging_junctions_takes_a_fifth_of_the_routes_at_little_cost(indiana):
+    table = run("comparespanners", **indiana, METHODS=[0, 5], K_VALUES="1.5", SUBSETS=300)
+    _, plain, merged = records(table["OUTPUT"])
+    assert merged["routes"] <= 82
+    assert merged["tree_ratio"] <= min(1.045, plain["tree_ratio"] + 0.01)
+    assert merged["max_stretch"] <= 1.5

@@ -5,6 +5,7 @@ import pytest
 from qgis.core import QgsProcessingContext
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
+from gss.algorithms.core.search.grids import compiler
 from support import reference
 from support.tools import (
     SAMPLE_INPUTS,
@@ -187,3 +188,26 @@ def test_errors_are_translated_before_their_values_go_in(inputs):
     finally:
         QCoreApplication.removeTranslator(translator)
     assert "¡Falta {x}!" in message
+
+
+@pytest.mark.parametrize(
+    ("forced", "installed", "failure", "words"),
+    [
+        ("numba", True, "", ["engine: Numba", "GSS_SEARCH=numpy"]),
+        ("numpy", True, "", ["engine: NumPy", "unset"]),
+        ("", True, "", ["engine: NumPy", "too small", "GSS_SEARCH=numba"]),
+        ("", False, "", ["engine: NumPy", "python3-numba"]),
+        ("numba", True, "needs NumPy 1.21", ["engine: NumPy", "needs NumPy 1.21", "python3-numba"]),
+    ],
+)
+def test_the_log_names_the_engine_and_the_way_to_the_other(
+    inputs, monkeypatch, forced, installed, failure, words
+):
+    monkeypatch.setenv("GSS_SEARCH", forced)
+    monkeypatch.setattr(compiler, "_loaded", {4: failure} if failure else {})
+    monkeypatch.setattr(compiler, "is_installed", lambda: installed)
+    feedback = Feedback()
+    run("greedysubsetspanner", feedback, **inputs, METHOD=3)
+    (said,) = (text for text in feedback.infos + feedback.warnings if "Search engine" in text)
+    assert all(word in said for word in words)
+    assert feedback.warnings == [said] * bool(failure)
