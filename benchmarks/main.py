@@ -16,6 +16,7 @@ def main() -> None:
     headless.import_plugin()
     import plans
     import quality
+    import releases
     import speed
 
     def on_data(suite: Callable[[Path], None]) -> Callable[[], None]:
@@ -29,9 +30,10 @@ def main() -> None:
         return run
 
     suites: list[Callable[[], None]] = [
+        releases.core, releases.long_jobs,
         speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
         speed.recipe, quality.fewest, plans.refining,
-        *map(on_data, (quality.paper, plans.trees, plans.answers, plans.motive)),
+        *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}
     parser = argparse.ArgumentParser("benchmarks/run", description=__doc__)

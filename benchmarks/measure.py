@@ -8,10 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from osgeo import gdal, gdal_array, osr
@@ -22,6 +24,7 @@ HERE = Path(__file__).resolve().parent
 LEFT, TOP, CELL, EPSG = 350_000.0, 4_400_000.0, 30.0, 32616
 # Each peer is timed on this many sweeps, and scaled to one for each site.
 PEER_SWEEPS = 4
+ENGINES = ("numpy", "numba")
 
 WORK = tempfile.TemporaryDirectory(prefix="gss-benchmark-")
 
@@ -30,8 +33,14 @@ def scratch(name: str) -> str:
     return str(Path(WORK.name) / name)
 
 
-def output_of(*command: object) -> str:
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+def output_of(*command: object, **environment: str) -> str:
+    done = subprocess.run(
+        list(map(str, command)),
+        capture_output=True,
+        text=True,
+        check=False,
+        env={**os.environ, **environment},
+    )
     if done.returncode:
         raise RuntimeError(f"{command} failed:\n{done.stderr}")
     return done.stdout
@@ -42,6 +51,13 @@ def run_tool(tool: str, cancel_after: float | None = None, **parameters: Any) ->
     cancel = [cancel_after] if cancel_after else []
     text = output_of(sys.executable, HERE / "tool_run.py", tool, json.dumps(parameters), *cancel)
     return dict(json.loads(text.splitlines()[-1]))
+
+
+@contextmanager
+def engine(name: str) -> Iterator[None]:
+    """For the processes that are started inside."""
+    with patch.dict(os.environ, GSS_SEARCH=name):
+        yield
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -96,25 +112,16 @@ class Case:
             "SITES": write_geojson(f"{self._stem}.geojson", "Point", self.sites),
         }
 
-    @cached_property
-    def ours(self) -> dict[str, Any]:
-        return run_tool("greedysubsetspanner", None, **self.inputs)
-
-    def _scipy(self, python: str) -> tuple[float, str]:
+    def arrays(self, site_count: int | None = None) -> tuple[str, str]:
+        """The .npy files of the costs, and of the first sites."""
         np.save(f"{self._stem}-costs.npy", self.costs)
-        np.save(f"{self._stem}-sites.npy", self.sites[:PEER_SWEEPS])
-        files = f"{self._stem}-costs.npy", f"{self._stem}-sites.npy"
-        peer = json.loads(output_of(python, HERE / "scipy_peer.py", *files))
-        return peer["setup"] + len(self.sites) * peer["sweep"], peer["version"]
+        np.save(f"{self._stem}-sites.npy", self.sites[:site_count])
+        return f"{self._stem}-costs.npy", f"{self._stem}-sites.npy"
 
-    @cached_property
-    def system_scipy(self) -> tuple[float, str]:
+    def scipy(self, python: str) -> tuple[float, str]:
         """Seconds for the matrix and a sweep from each site, and SciPy's version."""
-        return self._scipy(sys.executable)
-
-    @cached_property
-    def newest_scipy(self) -> tuple[float, str]:
-        return self._scipy(os.environ["NEWEST_SCIPY_PYTHON"])
+        peer = json.loads(output_of(python, HERE / "scipy_peer.py", *self.arrays(PEER_SWEEPS)))
+        return peer["setup"] + len(self.sites) * peer["sweep"], peer["version"]
 
     @cached_property
     def grass(self) -> float:

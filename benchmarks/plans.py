@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from gss.algorithms import core
 from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.plans.forest import Demand, Forest
 from gss.algorithms.core.plans.refining import refined
-from measure import Case, print_table, run_tool, scratch
+from measure import ENGINES, Case, engine, print_table, run_tool, scratch
 from support import real_data, reference
 
 Rows = Iterator[tuple[object, ...]]
@@ -51,15 +52,17 @@ def trees(data: Path) -> None:
 
 def refining() -> None:
     def rows() -> Rows:
-        for size in (("smooth", 1000, 30), ("speckled", 1000, 30), ("smooth", 1000, 300)):
+        sizes = ("smooth", 1000, 30), ("speckled", 1000, 30), ("smooth", 1000, 300)
+        for size, name in product(sizes, ENGINES):
             case, routes = Case(*size), scratch("routes.gpkg")
-            spanner = run_tool("greedysubsetspanner", None, OUTPUT=routes, **case.inputs)
             inputs = {"INPUT": routes, "SITES": case.inputs["SITES"]}
-            plain = run_tool("connectsites", None, **inputs)
-            run = run_tool("connectsites", None, **inputs, COSTS=case.inputs["INPUT"])
+            with engine(name):
+                spanner = run_tool("greedysubsetspanner", None, OUTPUT=routes, **case.inputs)
+                plain = run_tool("connectsites", None, **inputs)
+                run = run_tool("connectsites", None, **inputs, COSTS=case.inputs["INPUT"])
             seconds = run["seconds"] - plain["seconds"]
             yield (
-                case.name,
+                f"{case.name}, {name}",
                 f"{spanner['seconds']:.1f}",
                 f"{seconds:.1f} ({seconds / spanner['seconds']:.1f}×)",
                 f"{run['results']['SAVING'] / plain['results']['TOTAL_COST']:.1%}",
@@ -130,6 +133,7 @@ def motive(data: Path) -> None:
         for name, tool, options in (
             ("Delaunay", "delaunayspanner", {}),
             ("Greedy Subset, method 0", "greedysubsetspanner", {}),
+            ("Greedy Subset, method 3", "greedysubsetspanner", {"METHOD": 3}),
             ("Greedy Subset, method 2", "greedysubsetspanner", {"METHOD": 2}),
         ):
             made = run_tool(tool, None, INPUT=grid, SITES=sites, OUTPUT=routes, **options)

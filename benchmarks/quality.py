@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from measure import Case, print_table, run_tool, scratch
+from gss.algorithms import core
+from gss.algorithms.core.quality.judge import Judge
+from measure import Case, print_table, run_tool, scratch, timed
 from speed import every_pair
 from support import real_data
 
@@ -35,7 +38,7 @@ def extra(ratio: str) -> str:
 def paper(data: Path) -> None:
     """`data` holds indiana/grid.tif and indiana/sites.geojson."""
     inputs = {"INPUT": str(data / "indiana/grid.tif"), "SITES": str(data / "indiana/sites.geojson")}
-    rows = compare(inputs, [0, 1], "1, 1.25, 1.5, 1.75, 2") + compare(inputs, [2, 3, 4], "1.5")
+    rows = compare(inputs, [0, 1], "1, 1.25, 1.5, 1.75, 2") + compare(inputs, [2, 3, 4, 5], "1.5")
     print_table(
         "The paper's grid",
         ("network", "routes", "worst stretch", "closure", "tree", "seconds"),
@@ -56,6 +59,37 @@ def paper(data: Path) -> None:
     every_pair(grid, sites, inputs)
 
 
+def effort(data: Path) -> None:
+    """Fewest routes on the paper's grid, at growing efforts, on Compare Spanners' subsets."""
+    grid, sites = real_data.indiana(data)
+    table = core.site_cost_table(grid, sites)
+    judge = Judge(table, SUBSETS, (10, 30), 0, core.Progress())
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for rounds, seed in ((None, 0), (None, 1), (None, 2), (5000, 0)):
+            seconds, network = timed(
+                partial(
+                    core.greedy_subset_spanner,
+                    grid,
+                    table,
+                    method=core.Method.FEWEST_ROUTES,
+                    effort=rounds,
+                    seed=seed,
+                )
+            )
+            nodes = network.is_site.nonzero()[0]
+            tree = judge.quality(network.as_graph(), nodes, core.Progress()).tree
+            yield (
+                rounds or "default",
+                seed,
+                network.route_count,
+                f"{tree - 1:+.2%}",
+                f"{seconds:.0f}",
+            )
+
+    print_table("Effort", ("rounds", "seed", "routes", "tree", "seconds"), rows())
+
+
 def fewest() -> None:
     def rows() -> Iterator[tuple[object, ...]]:
         for size in (
@@ -68,15 +102,15 @@ def fewest() -> None:
             ("smooth", 1000, 50),
         ):
             case = Case(*size)
-            before, after = compare(case.inputs, [0, 4], "1.5")
+            plain, fewest, merged = compare(case.inputs, [0, 4, 5], "1.5")
             yield (
                 case.name,
-                f"{before['routes']} → {after['routes']}",
-                f"{1 - int(after['routes']) / int(before['routes']):.0%}",
-                f"{extra(before['tree_ratio'])} → {extra(after['tree_ratio'])}",
-                f"{float(after['seconds']):.0f}",
+                *(
+                    f"{row['routes']} ({int(row['routes']) / int(plain['routes']) - 1:+.0%}), "
+                    f"{extra(row['tree_ratio'])}, {float(row['seconds']):.1f} s"
+                    for row in (plain, merged, fewest)
+                ),
             )
 
-    print_table(
-        "Fewest routes against method 0", ("case", "routes", "fewer", "tree", "seconds"), rows()
-    )
+    headings = "case", "method 0", "method 3", "method 2"
+    print_table("Routes, what trees cost over the grid's, and time", headings, rows())

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import heapq
 import math
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
+import scipy
 from osgeo import gdal
 from scipy.sparse.csgraph import dijkstra
 
@@ -19,36 +24,39 @@ from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.search.engines import open_search
 from gss.algorithms.simccs.cost_writer import write_cost_network
 from gss.algorithms.simccs.header import Header
-from measure import Case, print_table, run_tool, scratch, timed, write_geojson
+from measure import ENGINES, Case, engine, print_table, run_tool, scratch, timed, write_geojson
 
 case = cache(Case)
 Rows = Iterator[tuple[object, ...]]
 
 
 def peers() -> None:
-    def rows() -> Rows:
-        kinds = ("four_decades", "speckled", "maze", "rivers", "free_channels", "uniform")
-        sizes = [("smooth", 1000, 50), ("smooth", 3000, 100), ("smooth", 1000, 500)]
-        for one in (case(*size) for size in sizes + [(kind, 1000, 50) for kind in kinds]):
-            ours = one.ours["seconds"]
-            others = (one.system_scipy[0], one.grass, one.newest_scipy[0])
-            times = (f"{seconds:.1f} ({seconds / ours:.1f}×)" for seconds in others)
-            yield one.name, one.ours["results"]["ROUTE_COUNT"], f"{ours:.1f}", *times
+    """The whole tool, beside what comes with Debian's QGIS."""
 
-    first = case("smooth", 1000, 50)
-    names = f"SciPy {first.system_scipy[1]}", "r.cost", f"SciPy {first.newest_scipy[1]}"
-    print_table(
-        "Seconds, and how many times faster we are", ("case", "routes", "GSS", *names), rows()
-    )
+    def rows() -> Rows:
+        for one in (case("smooth", 1000, 50), case("smooth", 3000, 100)):
+            ours = [spanner_run(one, name)["seconds"] for name in ENGINES]
+            times = *ours, one.scipy(sys.executable)[0], one.grass
+            yield one.name, *(f"{seconds:.1f}" for seconds in times)
+
+    print_table("Seconds", ("case", *ENGINES, f"SciPy {scipy.__version__}", "r.cost"), rows())
+
+
+@cache
+def spanner_run(one: Case, engine_name: str) -> dict[str, Any]:
+    with engine(engine_name):
+        return run_tool("greedysubsetspanner", None, **one.inputs)
 
 
 def scale() -> None:
     def rows() -> Rows:
-        for size in ((1000, 50), (3162, 50), (1000, 500), (3000, 100), (1000, 2000), (10_000, 10)):
+        sizes = (1000, 50), (1000, 500), (1000, 2000), (3000, 100), (10_000, 10)
+        for size, name in product(sizes, ENGINES):
             one = case("smooth", *size)
-            run = one.ours
+            run = spanner_run(one, name)
             yield (
                 one.name,
+                name,
                 f"{run['seconds']:.1f}",
                 f"{run['bytes'] / 1e6:,.0f}",
                 f"{run['bytes'] / one.costs.size:.1f}",
@@ -59,6 +67,7 @@ def scale() -> None:
 
     headings = (
         "case",
+        "engine",
         "seconds",
         "peak MB",
         "bytes a cell",
@@ -77,14 +86,20 @@ def cancelling() -> None:
             ("greedyspanner", 1000),
         ):
             one = case("smooth", side, 100 if side > 1000 else 50)
-            waits = [
-                run_tool(tool, after, **one.inputs)["cancel_seconds"]
-                for after in (0.3, 2, 7, 12, 20)
-            ]
+            waits = []
+            for name, after in product(ENGINES, (0.3, 1, 2, 4, 7)):
+                # With an empty cache, so that some moments fall while Numba compiles.
+                with (
+                    engine(name),
+                    patch.dict(os.environ, NUMBA_CACHE_DIR=scratch(f"{tool}{after}")),
+                ):
+                    waits.append(run_tool(tool, after, **one.inputs)["cancel_seconds"] or 0)
             yield tool, one.name, f"{max(waits):.2f}"
 
     print_table(
-        "Cancelling, the worst of five moments", ("tool", "case", "seconds to stop"), rows()
+        "Cancelling, the worst of five moments on each engine",
+        ("tool", "case", "seconds to stop"),
+        rows(),
     )
 
 
