@@ -22,7 +22,7 @@ def shipped_files() -> list[Path]:
 
 
 def _is_generated(path: Path) -> bool:
-    return path.name.endswith((".pyc", ".aux.xml", "-wal", "-shm"))
+    return "__pycache__" in path.parts or path.name.endswith((".aux.xml", "-wal", "-shm"))
 
 
 def main(folder: Path) -> None:
