@@ -41,7 +41,10 @@ def under_a_cap(megabytes, code):
     """
     script = "import headless; headless.import_plugin()" + textwrap.dedent(start)
     script += textwrap.indent(textwrap.dedent(code), "    ")
-    paths = {"PYTHONPATH": f"{headless.ROOT / 'scripts'}:{headless.ROOT / 'tests'}"}
+    paths = {
+        "PYTHONPATH": f"{headless.ROOT / 'scripts'}:{headless.ROOT / 'tests'}",
+        "GSS_SEARCH": "numpy",
+    }
     done = subprocess.run(
         [sys.executable, "-c", script], env=paths, capture_output=True, text=True, timeout=120
     )

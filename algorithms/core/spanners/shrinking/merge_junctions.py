@@ -37,7 +37,7 @@ class Merge(NamedTuple):
 
 
 def merge_junctions(
-    graph: Graph, network: Network, referee: Referee, progress: Progress, allowance: float = 0.6
+    graph: Graph, network: Network, referee: Referee, progress: Progress, allowance: float = 0.3
 ) -> Network:
     """The cheapest merges first, while every pair stays within k.
 
