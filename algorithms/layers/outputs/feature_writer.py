@@ -28,8 +28,8 @@ from qgis.PyQt.QtCore import QByteArray
 from ...compat import field, gdal_errors, is_nested, plain
 from ...core.arrays import Floats
 from ...core.progress import Progress
-from .bulk_geopackage import Chunk, can_fill, fill
 from .destinations import vector_driver
+from .geopackage.bulk import Chunk, can_fill, fill
 
 SHAPEFILE_TEXT_BYTES = 254
 

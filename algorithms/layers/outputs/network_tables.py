@@ -19,8 +19,8 @@ from ..rasters.cost_surface import CostSurface
 from ..sites.site_placement import LEFT_OUT, Placement
 from ..vectors.network_layer import NetworkLayer
 from ..vectors.network_origin import FIELDS, Origin
-from .bulk_geopackage import Chunk
 from .feature_writer import FeatureTable, carried_fields, line, point
+from .geopackage.bulk import Chunk
 
 _CHUNK = 8192
 # In a larger network only every hundredth route says what it was made on.

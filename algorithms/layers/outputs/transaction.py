@@ -23,10 +23,10 @@ from ...compat import plain
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
-from .database_merge import DatabaseMerge, is_merged
 from .destinations import Location, check_output, location_of_output
 from .feature_writer import SHAPEFILE_TEXT_BYTES, FeatureTable
 from .formats import check_format, loses_crs
+from .geopackage.merge import DatabaseMerge, is_merged
 from .layers_on_map import layers_showing, let_go
 from .staging import StagedFile, writing
 

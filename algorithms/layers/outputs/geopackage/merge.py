@@ -9,9 +9,9 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
-from ...compat import GdalError, gdal_errors, quiet_gdal
-from ...core.errors import InputError
-from .destinations import Location, vector_driver
+from ....compat import GdalError, gdal_errors, quiet_gdal
+from ....core.errors import InputError
+from ..destinations import Location, vector_driver
 
 _UPDATE = gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
 

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.progress import Progress
+from ....core.arrays import Floats, Ints
+from ....core.progress import Progress
 
 # An entry of an R-tree node: a feature or a child, and its least and greatest x, and then y.
 _ENTRY = np.dtype([("id", ">i8"), ("box", ">f4", 4)])

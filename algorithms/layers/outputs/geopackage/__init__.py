@@ -1,0 +1,1 @@
+"""What only a GeoPackage needs: adding tables, filling in bulk, and its styles and metadata."""
