@@ -21,7 +21,10 @@ from ...core.errors import InputError
 from ...main_thread import on_main_thread
 from .destinations import Location, file_of, location_of_layer
 
-_NO_RASTER = '<VRTDataset rasterXSize="1" rasterYSize="1"><VRTRasterBand band="1"/></VRTDataset>'
+_NO_RASTER = (
+    '<VRTDataset rasterXSize="1" rasterYSize="1"><GeoTransform>0, 1, 0, 0, 0, -1</GeoTransform>'
+    '<VRTRasterBand band="1"/></VRTDataset>'
+)
 
 
 def layers_showing(locations: list[Location], project: QgsProject | None) -> list[QgsMapLayer]:

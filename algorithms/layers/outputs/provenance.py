@@ -8,14 +8,23 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProcessingAlgorithm, QgsProcessingContext
+from qgis.core import (
+    QgsLayerMetadata,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
 
 from ...catalogue import RESOURCES
 from ...compat import plain
+from ...translation import tr
 from ..ground.grid_frame import describe_extent
 from ..vectors.sources import as_text
 from .destinations import file_of
 
+_OURS = re.compile(r"[^;/\\]* \(gss:\w+\), GSS \d")
 _LAYERS = ("raster", "source", "multilayer", "file")
 
 
@@ -28,18 +37,22 @@ def version() -> str:
 
 def file_name_of(layer: QgsMapLayer) -> str:
     file = file_of(layer)
-    if file is None:
+    if file is None or file.path.is_relative_to(QgsProcessingUtils.tempFolder()):
         return str(re.split(r"[/\\]", layer.name())[-1])
     return f"{file.path.name} ({file.table})" if file.table else file.path.name
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`settings` has each parameter that has a value, by its name: its label and that value."""
+    """`settings` has each parameter that has a value, by its name: its label and that value.
+
+    `earlier` is the history of the inputs that GSS made.
+    """
 
     tool_id: str
     title: str
     settings: dict[str, tuple[str, str]]
+    earlier: list[str]
 
     @classmethod
     def of(
@@ -48,6 +61,7 @@ class Recipe:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         remarks: dict[str, str],
+        history: list[str],
     ) -> Recipe:
         """`remarks` stand in for values, and are all that is told of layers and files."""
         settings = {}
@@ -59,7 +73,9 @@ class Recipe:
                 value = _shown(tool, definition, parameters, context)
             if value:
                 settings[name] = definition.description(), value
-        return cls(tool.id(), tool.displayName(), settings)
+        # Other entries are not passed on, as they may name folders.
+        earlier = [entry for entry in dict.fromkeys(history) if _OURS.match(entry)]
+        return cls(tool.id(), tool.displayName(), settings, earlier)
 
     @property
     def heading(self) -> str:
@@ -67,6 +83,45 @@ class Recipe:
 
     def lines(self) -> list[str]:
         return [f"{label} ({name}): {value}" for name, (label, value) in self.settings.items()]
+
+    def history(self) -> list[str]:
+        return [*self.earlier, history_entry([self.heading, *self.lines()])]
+
+    def metadata(self, layer: QgsMapLayer, title: str, summary: str) -> QgsLayerMetadata:
+        metadata = QgsLayerMetadata()
+        metadata.setTitle(title)
+        metadata.setType("dataset")
+        made = tr("Made by {tool}, with:", tool=self.heading)
+        parts = summary, "\n".join([made, *self.lines()]), _units(layer)
+        metadata.setAbstract("\n\n".join(filter(None, parts)))
+        metadata.setHistory(self.history())
+        return metadata
+
+
+def history_entry(lines: list[str]) -> str:
+    """A recipe's heading and lines, as one."""
+    return "; ".join(lines)
+
+
+def _units(layer: QgsMapLayer) -> str:
+    """Of the fields that this layer has."""
+    of_costs = tr("in the unit of the cost raster, whose cells are the cost of one km")
+    if not isinstance(layer, QgsVectorLayer):
+        return tr("Each band is the cost of a step in one direction, {unit}.", unit=of_costs)
+    units = {
+        "cost": of_costs,
+        "row_cost": tr("the part of cost that is right of way"),
+        "length_km": tr("km on the ground"),
+        "moved_m": tr("metres"),
+        "flow": tr("Mt of CO2 a year"),
+        "yearly_cost": tr("$M a year"),
+        "capital": tr("$M"),
+        "capacity": tr("Mt a year for capture, and Mt in all for storage"),
+        "unit_cost": tr("$ a tonne"),
+        "degree": tr("the number of routes that meet"),
+    }
+    own = [f"{name}: {unit}" for name, unit in units.items() if name in layer.fields().names()]
+    return "\n".join([tr("Units:"), *own]) if own else ""
 
 
 def _shown(

@@ -23,10 +23,11 @@ from ...compat import plain
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
-from .destinations import Location, check_output, location_of_output
+from .destinations import Location, check_output, location_of_output, vector_driver
 from .feature_writer import SHAPEFILE_TEXT_BYTES, FeatureTable
 from .formats import check_format, loses_crs
 from .geopackage.merge import DatabaseMerge, is_merged
+from .geopackage.notes import Dress, add_notes_to_file, notes_for
 from .layers_on_map import layers_showing, let_go
 from .staging import StagedFile, writing
 
@@ -152,6 +153,23 @@ class Outputs:
                     count=cut,
                 )
             )
+
+    def annotate(self, name: str, dress: Dress) -> None:
+        """Keep a style and metadata with a feature output, if it is in a GeoPackage."""
+        location = self._location(name)
+        if (
+            location is None
+            or location not in self._written
+            or vector_driver(location.path) != "GPKG"
+        ):
+            return
+        staged = self._staged_for(location)
+        with writing(location.path):
+            notes = notes_for(staged.draft, location.table, dress)
+            if staged.path in self._merges:
+                self._merges[staged.path].notes.append(notes)
+            else:
+                add_notes_to_file(staged.draft, notes)
 
     def _staged_for(self, location: Location) -> StagedFile:
         """Tables of one file share its draft."""

@@ -22,7 +22,7 @@ from qgis.core import (
 from ...compat import plain, quiet_gdal
 from ...core.errors import InputError
 from ...layers.outputs.destinations import Location, location_of_layer
-from ...layers.outputs.provenance import file_name_of
+from ...layers.outputs.provenance import file_name_of, history_entry
 from ...layers.rasters.raster_reader import Raster, open_raster
 from ...layers.sites.site_table import points_of_table
 from ...layers.vectors.sheets import file_behind, sheet_of, table_file
@@ -68,6 +68,7 @@ class Inputs:
         self.infos: list[str] = []
         # What to record of a parameter, where its value will not do: never a folder.
         self.remarks: dict[str, str] = {}
+        self.history: list[str] = []
 
     def raster(self, name: str) -> Raster:
         layer = self._algorithm.parameterAsRasterLayer(self._parameters, name, self._context)
@@ -79,6 +80,7 @@ class Inputs:
     def _take_raster(self, layer: QgsRasterLayer) -> Raster:
         raster, own = open_raster(layer), self._protect(layer)
         self._open.append(raster)
+        self.history.append(history_entry(raster.metadata.get("GSS_RECIPE", "").splitlines()))
         self.locations += (Location(file) for file in raster.files if not own or file != own.path)
         return raster
 
@@ -165,6 +167,7 @@ class Inputs:
         self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition | None = None
     ) -> Snapshot:
         self._protect(layer)
+        self.history += layer.metadata().history()
         if count := unread_rows(layer):
             self.warnings.append(
                 tr(

@@ -12,6 +12,7 @@ from osgeo import gdal, ogr
 from ....compat import GdalError, gdal_errors, quiet_gdal
 from ....core.errors import InputError
 from ..destinations import Location, vector_driver
+from .notes import Notes, add_notes
 
 _UPDATE = gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
 
@@ -28,6 +29,7 @@ class DatabaseMerge:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._dataset: Any = None
+        self.notes: list[Notes] = []
 
     def check(self, table: str) -> None:
         """Refuse a file that is no database, is locked, or has a raster of this name."""
@@ -62,6 +64,8 @@ class DatabaseMerge:
             source = gdal.OpenEx(str(draft), gdal.OF_VECTOR)
             for number in range(source.GetLayerCount()):
                 self._copy(source.GetLayer(number))
+            for notes in self.notes:
+                add_notes(self._dataset, notes)
 
     def _copy(self, layer: Any) -> None:
         """GDAL's own ways to copy a layer each commit a transaction of their own."""

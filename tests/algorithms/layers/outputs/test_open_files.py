@@ -19,7 +19,8 @@ from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtGui import QColor
 
 from gss.algorithms.core import InputError
-from gss.algorithms.layers.outputs import database_merge, staging
+from gss.algorithms.layers.outputs import staging
+from gss.algorithms.layers.outputs.geopackage.merge import DatabaseMerge
 from support import windows
 from support.tools import (
     SAMPLE,
@@ -149,7 +150,7 @@ def test_a_table_that_cannot_be_committed_takes_the_files_back(inputs, tmp_path,
     def fail(merge):
         raise InputError("The disk is full.")
 
-    monkeypatch.setattr(database_merge.DatabaseMerge, "commit", fail)
+    monkeypatch.setattr(DatabaseMerge, "commit", fail)
     assert "disk is full" in refusal(TOOL, **inputs, **paths)
     assert len(records(first["OUTPUT"])) == first["ROUTE_COUNT"]
     assert len(records(first["NODES"])) == first["NODE_COUNT"]
