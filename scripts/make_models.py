@@ -159,7 +159,7 @@ def design_on(model: Model, costs: Any, sites: Any) -> None:
         "spanner",
         "gss:greedysubsetspanner",
         {"INPUT": costs, "SITES": sites, **settings},
-        OUTPUT="Candidate routes",
+        OUTPUT="Routes",
     )
     goal = model.ask_as("designccsnetwork", "GOAL", "TARGET", "CREDIT", "TIME_LIMIT")
     model.step(

@@ -13,7 +13,14 @@ from support.tools import Feedback, bands, records, run
 
 RELEASES = sorted(Path(__file__).with_name("releases").iterdir())
 # An option may be reworded, if it keeps its place and its meaning.
-REWORDED = {}
+REWORDED = {
+    "Skip pairs already within k": "Standard: the quickest",
+    "Route every pair": "Every pair: more routes, slightly cheaper plans",
+    "Fewest routes": "Fewest routes: the slowest",
+    "Warn, leave them out, and span each island apart": (
+        "Warn, leave them out, and give each island its own network"
+    ),
+}
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -58,7 +65,9 @@ def is_required(parameter):
 
 def keeps(key, old, new):
     if key == "options":
-        return [REWORDED.get(option, option) for option in old] == new[: len(old)]
+        return len(new) >= len(old) and all(
+            now in (then, REWORDED.get(then)) for then, now in zip(old, new)
+        )
     if key == "range":
         return new[0] <= old[0] and new[1] >= old[1]
     if key == "optional":

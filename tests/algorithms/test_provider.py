@@ -104,7 +104,7 @@ def test_the_what_if_model_connects_the_sites_chosen(provider):
 
 
 def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
-    names = ("spanner:Candidate routes", "design:Pipes", "design:Site results")
+    names = ("spanner:Routes", "design:Pipes", "design:Site results")
     outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
     model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5)
     assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)
@@ -112,7 +112,7 @@ def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
 
 
 def test_a_model_goes_from_a_spreadsheet_and_land_cover_to_a_report(provider, tmp_path):
-    names = ("grid:Cost grid", "spanner:Candidate routes", "design:Pipes", "design:Site results")
+    names = ("grid:Cost grid", "spanner:Routes", "design:Pipes", "design:Site results")
     outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
     files = {
         "SITES": "sites.xlsx", "INPUT": "landcover.tif", "CLASS_TABLE": "class_costs.csv",

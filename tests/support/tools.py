@@ -11,8 +11,10 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtTest import QTest
 
 import gss
 from gss.algorithms.compat import plain
@@ -59,6 +61,18 @@ def run(tool, feedback=None, context=None, **parameters):
     return processing.run(
         f"gss:{tool}", parameters, feedback=feedback or Feedback(), context=context
     )
+
+
+def load(project, tool, outputs, **parameters):
+    """Run a tool and load its results the way the toolbox does. Return the project's layers."""
+    import processing
+
+    for name in outputs:
+        destination = str(parameters.get(name, "TEMPORARY_OUTPUT"))
+        parameters[name] = QgsProcessingOutputLayerDefinition(destination, project)
+    processing.runAndLoadResults(f"gss:{tool}", parameters, feedback=Feedback())
+    QTest.qWait(1)
+    return {layer.name(): layer for layer in project.mapLayers().values()}
 
 
 def refusal(tool, **parameters):

@@ -25,3 +25,7 @@ COST_RAMP = ("#fbfaf4", "#e9e4cf", "#cfc7a6", "#a69c7c", "#6f6752")
 STEP_RAMP = ("#a0da39", "#35b779", "#21918c", "#3b528b", "#440154")
 # Where there is no step. It must be opaque: QGIS blends a translucent NoData colour wrongly.
 BLOCKED = "207,230,243,255"
+
+# Each run on the map takes the first of its kind that is free. The later ones are Paul Tol's.
+NETWORKS = (BLUE, GREEN, PURPLE, INK, "#332288", "#44aa99")
+PLANS = (VERMILION, "#882255", "#aa4499", "#ee3377")

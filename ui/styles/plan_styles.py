@@ -11,16 +11,17 @@ from qgis.core import (
 
 from ...algorithms.translation import tr
 from . import palette
-from .symbols import label_by, marker, rule_renderer, set_aliases
-from .vector_styles import style_tree
+from .symbols import cased_lines, label_by, marker, rule_renderer, set_aliases
+from .vector_styles import describe_routes
 
 # In mm: the thinnest pipe, and what the largest flow adds.
 _THINNEST, _SPAN = 0.5, 2.2
 _Property = QgsSymbolLayer.Property
 
 
-def style_pipes(layer: QgsVectorLayer) -> None:
-    style_tree(layer)
+def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE) -> None:
+    layer.setRenderer(cased_lines(colour, 1.4))
+    describe_routes(layer)
     most = max((feature["flow"] or 0 for feature in layer.getFeatures()), default=0) or 1
     width = f'{_THINNEST} + {_SPAN} * "flow" / {most!r}'
     symbol = layer.renderer().symbol()
@@ -40,10 +41,12 @@ def style_pipes(layer: QgsVectorLayer) -> None:
         layer, flow=tr("Flow (Mt/yr)"), yearly_cost=tr("Cost ($M/yr)"), capital=tr("Capital ($M)"),
         cost=tr("Cost on the raster"),
     )  # fmt: skip
+    # A Shapefile cuts the name short.
+    yearly = "yearly_cost" if "yearly_cost" in layer.fields().names() else "yearly_cos"
     tip = tr(
         "{flow} Mt a year, for ${cost}M a year",
         flow='[% format_number("flow", 2) %]',
-        cost=f'[% format_number("{layer.fields().at(6).name()}", 2) %]',
+        cost=f'[% format_number("{yearly}", 2) %]',
     )
     layer.setMapTipTemplate(f"{layer.mapTipTemplate()}<br>{tip}")
 

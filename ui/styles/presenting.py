@@ -1,9 +1,8 @@
-"""Names and styles the results that Processing is about to load."""
+"""Hands the results that Processing is about to load to their run."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import ClassVar
 
 from qgis.core import (
@@ -13,51 +12,43 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
 
-from .stacking import restack
+from .runs import Look, Run
 
-Style = Callable[[QgsMapLayer], object]
-
-# The source of the raster that a network was made on, for the Route Inspector.
-COSTS_PROPERTY = "gss/costs"
+Describe = Callable[[QgsMapLayer], object]
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
+class _Arrival(QgsProcessingLayerPostProcessorInterface):
     # QGIS owns a post-processor, but would call a bare C++ one if Python forgot it.
-    alive: ClassVar[list[_Styler]] = []
+    alive: ClassVar[list[_Arrival]] = []
 
-    def __init__(self, style: Style, costs: str) -> None:
+    def __init__(self, run: Run, look: Look, describe: Describe, *, rename: bool) -> None:
         super().__init__()
-        self._style, self._costs = style, costs
-        _Styler.alive = [*(styler for styler in self.alive if not sip.isdeleted(styler)), self]
+        self._run, self._look, self._describe, self._rename = run, look, describe, rename
+        _Arrival.alive = [*(one for one in self.alive if not sip.isdeleted(one)), self]
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         # If an earlier result at this path is on the map, Processing hands over that layer.
         layer.reload()
-        self._style(layer)
-        if self._costs:
-            layer.setCustomProperty(COSTS_PROPERTY, self._costs)
-        layer.triggerRepaint()
-        # Processing adds a run's layers in no fixed order, so they are sorted when all are there.
-        QTimer.singleShot(0, partial(restack, layer.id()))
+        self._describe(layer)
+        self._run.adopt(layer, self._look, rename=self._rename)
 
 
 def present(
     context: QgsProcessingContext,
     destination: str,
     description: str,
-    name: str,
-    style: Style | None,
-    costs: str = "",
+    run: Run,
+    look: Look,
+    describe: Describe,
 ) -> None:
     """`description` is the output parameter's: any other name was chosen by a user or a model."""
     if not context.willLoadLayerOnCompletion(destination):
         return
     details = context.layerToLoadOnCompletionDetails(destination)
-    if details.name in ("", description):
-        details.name, details.forceName = name, True
-    if style is not None:
-        details.setPostProcessor(_Styler(style, costs))
+    rename = details.name in ("", description)
+    if rename:
+        details.name, details.forceName = look.name(run.title), True
+    details.setPostProcessor(_Arrival(run, look, describe, rename=rename))

@@ -1,33 +1,119 @@
-"""Keeps results visible: points over trees, trees over routes, routes over rasters."""
+"""Places a run's layers in the Layers panel: together, and where nothing hides them."""
 
 from __future__ import annotations
 
-from qgis.core import QgsLayerTreeLayer, QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
+from collections.abc import Iterator
+from contextlib import suppress
 
-TREE_PROPERTY = "gss/tree"
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsLayerTreeGroup,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+_GROUP_PROPERTY = "gss/run"
+_Shape = QgsWkbTypes.GeometryType
 
 
-def _height(layer: QgsMapLayer | None) -> int:
-    kind = layer.geometryType() if isinstance(layer, QgsVectorLayer) else None
-    if layer is not None and kind == QgsWkbTypes.GeometryType.LineGeometry:
-        return 2 if layer.customProperty(TREE_PROPERTY) else 1
-    return 3 if kind == QgsWkbTypes.GeometryType.PointGeometry else 0
-
-
-def restack(layer_id: str) -> None:
-    """Within its group, raise a layer over what hides it, or sink a raster under what it hides."""
-    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
-    if node is None or not node.layer().isSpatial():
+def stack(project: QgsProject, title: str, layers: list[QgsMapLayer], kept: set[str]) -> None:
+    """A layer in `kept` was there before, and stays in any group that a user has put it in."""
+    root, top = project.layerTreeRoot(), _results_group(project)
+    layers = sorted(layers, key=_depth)
+    moving = []
+    for node in (node for node in map(root.findLayer, layers) if node is not None):
+        home = node.parent()
+        if node.layerId() in kept and home not in (root, top) and not _is_ours(home):
+            node.setItemVisibilityCheckedParentRecursive(True)
+        else:
+            moving.append(node)
+    if not moving:
         return
-    group, height = node.parent(), _height(node.layer())
-    others = [
-        (place, other.layer())
-        for place, other in enumerate(group.children())
-        if isinstance(other, QgsLayerTreeLayer) and other.layer() and other.layer().isSpatial()
-    ]
-    own = next(place for place, layer in others if layer.id() == layer_id)
-    up = [place for place, layer in others if place < own and _height(layer) < height]
-    down = [place + 1 for place, layer in others if place > own and _height(layer) > height == 0]
-    for place in up[:1] + down[-1:]:
-        group.insertChildNode(place, node.clone())
-        group.removeChildNode(node)
+
+    group, place = _place(project, top, layers)
+    if len(layers) > 1:
+        # Earlier runs fold up, so that this one's layers are in sight.
+        for earlier in filter(_is_ours, top.children()):
+            earlier.setExpanded(False)
+        group, place = group.insertGroup(place, title), 0
+        group.setCustomProperty(_GROUP_PROPERTY, title)
+    # A layer that has no node, even for a moment, leaves the project.
+    for node in reversed(moving):
+        copy = node.clone()
+        group.insertChildNode(place, copy)
+        copy.setItemVisibilityCheckedParentRecursive(True)
+    for node in moving:
+        home = node.parent()
+        home.removeChildNode(node)
+        if _is_ours(home) and not home.children():
+            home.parent().removeChildNode(home)
+    if root.hasCustomLayerOrder():
+        others = [layer for layer in root.customLayerOrder() if layer not in layers]
+        place = next((at for at, one in enumerate(others) if _hides(project, one, layers)), 0)
+        root.setCustomLayerOrder([*others[:place], *layers, *others[place:]])
+
+
+def _is_ours(node: QgsLayerTreeNode) -> bool:
+    return bool(node.customProperty(_GROUP_PROPERTY))
+
+
+def _results_group(project: QgsProject) -> QgsLayerTreeGroup:
+    """Processing's options may name one."""
+    name = QgsSettings().value("Processing/Configuration/RESULTS_GROUP_NAME", "")
+    group = project.layerTreeRoot().findGroup(name) if name else None
+    return project.layerTreeRoot() if group is None else group
+
+
+def _depth(layer: QgsMapLayer) -> int:
+    """Points go over lines, lines over areas, and areas over rasters."""
+    if not isinstance(layer, QgsVectorLayer):
+        return 3
+    return {_Shape.LineGeometry: 1, _Shape.PolygonGeometry: 2}.get(layer.geometryType(), 0)
+
+
+def _place(
+    project: QgsProject, top: QgsLayerTreeGroup, layers: list[QgsMapLayer]
+) -> tuple[QgsLayerTreeGroup, int]:
+    """Just above the highest layer that would hide these."""
+    is_raster = _depth(layers[-1]) == 3
+    for group, place, below in _places(top, is_raster):
+        if any(_hides(project, other, layers) for other in below if other not in layers):
+            return group, place
+    return top, len(top.children()) if is_raster else 0
+
+
+def _places(
+    group: QgsLayerTreeGroup, enters: bool
+) -> Iterator[tuple[QgsLayerTreeGroup, int, list[QgsMapLayer]]]:
+    """From the top, each place where a layer would show, and the layers that are there."""
+    for place, node in enumerate(group.children()):
+        if not isinstance(node, QgsLayerTreeGroup):
+            yield group, place, [] if node.layer() is None else [node.layer()]
+            continue
+        inside = [one.layer() for one in node.findLayers() if one.layer() is not None]
+        is_closed = node.isMutuallyExclusive() or node.customProperty("embedded") or _is_ours(node)
+        is_mixed = len(inside) > 1 and _depth(inside[0]) < 2 < max(map(_depth, inside))
+        # A raster enters a user's group only so as not to cover the points and lines at its top.
+        if enters and is_mixed and node.isVisible() and not is_closed:
+            yield from _places(node, enters)
+        else:
+            yield group, place, inside
+
+
+def _hides(project: QgsProject, other: QgsMapLayer, layers: list[QgsMapLayer]) -> bool:
+    """Lines that are alike hide each other, and so do points. A raster hides anything."""
+    if _depth(layers[-1]) < 3:
+        return other.isSpatial() and _depth(other) >= _depth(layers[0])
+    if _depth(other) != 2:
+        return _depth(other) == 3
+    extent = layers[-1].extent()
+    with suppress(QgsCsException):
+        there = QgsCoordinateTransform(other.crs(), layers[-1].crs(), project)
+        covered = there.transformBoundingBox(other.extent()).intersect(extent)
+        return bool(covered.area() > extent.area() / 2)
+    return True

@@ -5,9 +5,11 @@ from __future__ import annotations
 from qgis.core import (
     QgsExpression,
     QgsFeatureRenderer,
+    QgsFeatureRequest,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRuleBasedRenderer,
     QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
@@ -79,6 +81,32 @@ def label_by(layer: QgsVectorLayer, field: str, only: str = "TRUE") -> None:
     layer.setLabelsEnabled(True)
     layer.setMapTipTemplate(escaped(QgsExpression.quotedColumnRef(field)))
     layer.setDisplayExpression(QgsExpression.quotedColumnRef(field))
+
+
+def leave_labels_to(newer: QgsVectorLayer, older: QgsVectorLayer) -> None:
+    """While `newer` is on the map, the sites that it labels are not labelled a second time."""
+    if not all(isinstance(one.labeling(), QgsVectorLayerSimpleLabeling) for one in (newer, older)):
+        return
+    name, labelled = newer.displayExpression(), newer.labeling().settings().fieldName
+    request = QgsFeatureRequest().setFilterExpression(
+        f"{name} IS NOT NULL AND {labelled} IS NOT NULL"
+    )
+    labels = [
+        QgsExpression.quotedValue(one[newer.displayField()]) for one in newer.getFeatures(request)
+    ]
+    if not labels:
+        return
+    # Only a map knows which layers it shows.
+    is_visible = f"is_layer_visible({QgsExpression.quotedString(newer.id())})"
+    is_shown = f"if(@map_scale IS NULL, TRUE, try({is_visible}, FALSE))"
+    is_taken = f"{is_shown} AND {older.displayExpression()} IN ({', '.join(labels)})"
+    settings, show = older.labeling().settings(), QgsPalLayerSettings.Property.Show
+    properties = settings.dataDefinedProperties()
+    before = properties.property(show).expressionString() or "TRUE"
+    properties.setProperty(show, QgsProperty.fromExpression(f"{before} AND NOT ({is_taken})"))
+    settings.setDataDefinedProperties(properties)
+    older.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    older.triggerRepaint()
 
 
 def escaped(expression: str) -> str:

@@ -6,39 +6,47 @@ from qgis.core import (
     QgsExpression,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsProperty,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsVectorLayer,
 )
 
 from ...algorithms.translation import tr
 from . import palette
-from .stacking import TREE_PROPERTY
 from .symbols import Rule, cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
 
 # A network this large is a texture, and cased lines would hide the map.
 _DENSE = 5000
 
 
-def style_routes(layer: QgsVectorLayer) -> None:
+def style_routes(layer: QgsVectorLayer, colour: str = palette.ROUTE) -> None:
     if layer.featureCount() > _DENSE:
-        thin = QgsLineSymbol.createSimple({"color": palette.ROUTE, "width": "0.1"})
+        thin = QgsLineSymbol.createSimple({"color": colour, "width": "0.1"})
         layer.setRenderer(QgsSingleSymbolRenderer(thin))
     else:
-        layer.setRenderer(cased_lines(palette.ROUTE, 0.55))
+        layer.setRenderer(cased_lines(colour, 0.55))
     describe_routes(layer)
 
 
-def style_tree(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(cased_lines(palette.TREE, 1.4))
-    layer.setCustomProperty(TREE_PROPERTY, True)
+def style_tree(layer: QgsVectorLayer, colour: str = palette.TREE) -> None:
+    """Its bold lines cover the network's nodes, so it marks its own sites."""
+    layer.setRenderer(cased_lines(colour, 1.4))
+    for vertex, end in (("firstvertex", "from_site"), ("lastvertex", "to_site")):
+        dots = QgsMarkerLineSymbolLayer.create({"placement": vertex, "rotate": "0"})
+        dots.setSubSymbol(marker("circle", palette.WHITE, 2.2))
+        is_site = QgsProperty.fromExpression(f'try("{end}" IS NOT NULL, FALSE)')
+        dots.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyLayerEnabled, is_site)
+        dots.setRenderingPass(2)
+        layer.renderer().symbol().appendSymbolLayer(dots)
     describe_routes(layer)
 
 
-def style_priced(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(cased_lines(palette.PURPLE, 1))
-    layer.setCustomProperty(TREE_PROPERTY, True)
+def style_priced(layer: QgsVectorLayer, colour: str) -> None:
+    layer.setRenderer(cased_lines(colour, 1))
     set_aliases(layer, cost=tr("Cost"), length_km=tr("Length (km)"))
 
 
@@ -134,17 +142,17 @@ def style_edges(layer: QgsVectorLayer) -> None:
     costs = sorted(feature["cost"] for feature, _ in zip(layer.getFeatures(), range(50_000)))
     if not costs:
         return
-    index, count = layer.fields().lookupField("cost"), len(palette.STEP_RAMP)
-    breaks = [costs[len(costs) * part // count] for part in range(1, count)]
-    breaks = sorted({layer.minimumValue(index), *breaks, layer.maximumValue(index)})
+    count = len(palette.STEP_RAMP)
+    breaks = sorted({costs[len(costs) * part // count] for part in range(1, count)})
+    # The outer classes are open, as only some of the steps were seen.
+    labels = [f"≤ {breaks[0]:.3g}", *(f"{a:.3g} – {b:.3g}" for a, b in zip(breaks, breaks[1:]))]
     ranges = [
         QgsRendererRange(
-            low,
-            high,
-            QgsLineSymbol.createSimple({"color": colour, "width": "0.2"}),
-            f"{low:.3g} – {high:.3g}",
+            low, high, QgsLineSymbol.createSimple({"color": colour, "width": "0.2"}), label
         )
-        for low, high, colour in zip(breaks, breaks[1:] or breaks, palette.STEP_RAMP)
+        for low, high, colour, label in zip(
+            [0, *breaks], [*breaks, 1e39], palette.STEP_RAMP, [*labels, f"> {breaks[-1]:.3g}"]
+        )
     ]
     layer.setRenderer(QgsGraduatedSymbolRenderer("cost", ranges))
     set_aliases(layer, cost=tr("Cost"))
@@ -158,10 +166,10 @@ def style_comparison(layer: QgsVectorLayer) -> None:
         junctions=tr("Junctions"),
         length_km=tr("Length (km)"),
         cost=tr("Cost"),
-        max_stretch=tr("Worst stretch"),
-        mean_stretch=tr("Mean stretch"),
+        max_stretch=tr("Worst detour"),
+        mean_stretch=tr("Mean detour"),
         seconds=tr("Seconds"),
-        closure_ratio=tr("Closure cost / grid's"),
+        closure_ratio=tr("Tree cost / grid's, routes paid each time"),
         tree_ratio=tr("Tree cost / grid's"),
     )
 

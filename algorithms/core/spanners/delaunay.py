@@ -39,7 +39,7 @@ def delaunay_spanner(
     table = site_cost_table(graph, sites, allow_islands=allow_islands, progress=progress.quiet())
     points = _points_of(table, sites, points)
     table.expect_searches(progress)
-    searching = progress.stage("Routing the triangulation's sides", 0, 1, _expected_work(table))
+    searching = progress.stage("Routing between neighbours", 0, 1, _expected_work(table))
     steps = [
         _route_sides(table.graph, table.sites[island], points[island], searching)
         for island in table.islands

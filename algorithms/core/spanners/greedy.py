@@ -24,7 +24,7 @@ def greedy_spanner(
     progress = progress or Progress()
     graph = as_graph(graph)
     vertices = no_ints() if sites is None else site_vertices(graph, sites)
-    steps = greedy_steps(graph, k, progress.stage("Choosing edges", 0, 0.85))
+    steps = greedy_steps(graph, k, progress.stage("Thinning the grid", 0, 0.85))
     return progress.stage("Collapsing routes", 0.85, 1).wait_for(
         lambda: collapse(graph, steps, vertices)
     )

@@ -31,7 +31,7 @@ class Stages:
         return start + (1 - start) * share_of_rest
 
     def pre_pruning(self) -> Progress:
-        return self._progress.stage("Pre-pruning", 0, self._pruned)
+        return self._progress.stage("Thinning the grid", 0, self._pruned)
 
     def measuring(self) -> Progress:
         cells = self._table.sweeps_to_complete() * self._table.graph.sweep_size

@@ -175,7 +175,8 @@ def connect(
     if not allow_islands:
         raise InputError(
             "The sites lie on {count} islands with no path between them: {groups}. Open a way "
-            "through the blocked cells, or choose to span each island apart (UNREACHABLE).{hint}",
+            "through the blocked cells, or choose to give each island its own network "
+            "(UNREACHABLE).{hint}",
             hint=surface.corner_hint(),
             count=len(groups),
             groups=listed,

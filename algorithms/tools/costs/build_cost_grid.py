@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext, QgsRec
 
 from ....ui.report.document import amount
 from ....ui.styles import vector_styles
+from ....ui.styles.runs import Look
 from ...core import Grid, InputError, Progress
 from ...core.arrays import Bools, Floats
 from ...core.costs import overlays
@@ -162,21 +163,21 @@ class BuildCostGrid(Tool):
         if job.outputs.wants("EDGES"):
             writing = job.progress.stage("Writing edges", 0.05, 1)
             job.outputs.write("EDGES", edges_table(surface), writing)
-        name = tr("Grid edges of {raster}", raster=self._raster.name)
-        job.present("EDGES", name, vector_styles.style_edges)
+            job.present(tr("Cost grid"), EDGES=Look(tr("steps"), vector_styles.style_edges))
         open_count = int(np.count_nonzero(cells.is_open))
         is_plain = not any(
             (self._elevation, self._vectors["CORRIDORS"], self._vectors["CROSSINGS"])
         )
-        job.feedback.pushInfo(
+        job.conclude(
             tr(
                 "Cells cost from {lowest} to {highest} a km{before}, and {share} of the area is "
-                "blocked. Next, give this grid and your sites to the Greedy Subset Spanner.",
+                "blocked.",
                 lowest=amount(cells.lowest),
                 highest=amount(cells.highest),
                 before="" if is_plain else " " + tr("before slope, corridors and crossings"),
                 share=percent(1 - open_count / cells.is_open.size),
-            )
+            ),
+            tr("Next, give this grid and your sites to the Greedy Subset Spanner."),
         )
         return {"VERTEX_COUNT": open_count, "EDGE_COUNT": surface.grid.step_count}
 

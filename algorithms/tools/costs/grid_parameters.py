@@ -39,7 +39,10 @@ def declare_grid_parameters(tool: Tool) -> None:
     _declare_overlays(tool)
     tool.add(
         QgsProcessingParameterEnum(
-            "NEIGHBOURS", tr("Neighbours"), [tr("Eight"), tr("Sixteen")], defaultValue=0
+            "NEIGHBOURS",
+            tr("Directions a route may take"),
+            [tr("Eight"), tr("Sixteen")],
+            defaultValue=0,
         ),
         tr(
             "Sixteen adds knight's moves. On flat ground a route is then at most 3% longer "
@@ -59,7 +62,7 @@ def declare_grid_parameters(tool: Tool) -> None:
     )
     declare_grid_output(tool)
     tool.add(
-        optional_sink("EDGES", tr("Grid edges"), LINES),
+        optional_sink("EDGES", tr("Steps as lines"), LINES),
         tr("Every step as a line with its cost: four or eight for each cell."),
     )
 

@@ -19,7 +19,8 @@ from qgis.core import (
 )
 
 from ....ui.report.document import amount
-from ....ui.styles import vector_styles
+from ....ui.styles import palette, vector_styles
+from ....ui.styles.runs import Look
 from ...core import InputError
 from ...core.errors import abridge
 from ...layers.ground.reprojection import Reprojection
@@ -88,19 +89,22 @@ class PriceRoutes(Tool):
             pricing.advance()
         self._name_the_unpriced(job, features, prices)
         job.outputs.write("OUTPUT", self._table(features, prices), job.progress.part(0.9, 1))
-        job.present("OUTPUT", tr("Priced: {layer}", layer=layer.name), vector_styles.style_priced)
+        job.present(
+            tr("Priced"), OUTPUT=Look(layer.name, vector_styles.style_priced, palette.PLANS[::-1])
+        )
 
         priced = [price for price in prices if math.isfinite(price.cost)]
         total = sum(price.cost for price in priced)
-        job.feedback.pushInfo(
+        job.conclude(
             tr(
                 "{count:,} of {all:,} lines have a price: {km} km, costing {cost} in the raster's "
-                "unit. Next, hold that against Connect Sites on the same costs.",
+                "unit.",
                 count=len(priced),
                 all=len(prices),
                 km=amount(sum(price.km for price in priced)),
                 cost=amount(total, 5),
-            )
+            ),
+            tr("Next, hold that against Connect Sites on the same costs."),
         )
         return {"TOTAL_COST": total if len(priced) == len(prices) else None}
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterRasterDestination
 
 from ....ui.styles.raster_style import cost_grid_style, may_replace
+from ....ui.styles.runs import Look
 from ...core import Grid, Progress
 from ...layers.ground.grid_frame import Frame
 from ...layers.rasters.cost_grid_file import write_cost_grid
@@ -29,5 +30,6 @@ def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress:
         style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
         if may_replace(style):
             path.with_suffix(".qml").write_text(cost_grid_style(grid.costs), encoding="utf-8")
-    name = tr("Cost grid of {source}", source=source)
-    job.present("OUTPUT", name, lambda layer: layer.loadNamedStyle(str(style)))
+    job.present(
+        tr("Cost grid"), OUTPUT=Look(source, lambda layer: layer.loadNamedStyle(str(style)))
+    )

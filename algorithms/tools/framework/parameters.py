@@ -85,14 +85,14 @@ def declare_network(tool: Tool) -> None:
 
 
 def declare_k(tool: Tool) -> None:
-    k = real("K", tr("Stretch k"), 1.5, least=1)
+    k = real("K", tr("Detour allowed, k (1.5 is up to 50% dearer)"), 1.5, least=1)
     k.setMetadata({"widget_wrapper": {"decimals": 3}})
     tool.add(
         k,
         tr(
-            "How much dearer than its cheapest path a connection may be. With k = 1.5, two places "
-            "whose cheapest path costs 100 are joined for at most 150. A larger k gives fewer "
-            "routes."
+            "How much dearer than its cheapest path a connection may be: the paper's stretch. "
+            "With k = 1.5, two places whose cheapest path costs 100 are joined for at most 150. A "
+            "larger k gives fewer routes."
         ),
     )
 

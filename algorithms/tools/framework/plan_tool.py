@@ -62,7 +62,3 @@ class PlanTool(Tool):
         surface = source.load(progress.stage("Reading costs", 0, 1))
         surface.warn(job.feedback)
         return Refiner(surface, network, job.feedback)
-
-    @property
-    def costs_source(self) -> str:
-        return "" if self._costs is None else self._costs.source

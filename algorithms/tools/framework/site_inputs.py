@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
+from ...core.errors import InputError
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites, label_field, read_sites, role_field
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
@@ -78,6 +79,16 @@ class SiteInputs:
             for name in ("SITES", "STORAGE")
             if is_set(parameters, name)
         }
+        for layer in self.layers.values():
+            # A dialog offers the active layer first, and after a spanner that is its routes.
+            if not layer.has_points and {"from_node", "to_node", "cost"} <= set(
+                layer.fields.names()
+            ):
+                raise InputError(
+                    "'{layer}' is a network of routes, but was given as sites. Choose the layer "
+                    "or table of your sites.",
+                    layer=layer.name,
+                )
         self._chosen = {
             name: tool.parameterAsString(parameters, name, context)
             for name in ("ID_FIELD", "ROLE_FIELD", "STORAGE_ID_FIELD")
@@ -110,6 +121,14 @@ class SiteInputs:
                 )
             elif guess or "STORAGE" in self.layers or layer.is_table or not layer.has_points:
                 label, role = label or label_field(layer), role or role_field(layer)
+            elif not label and (obvious := label_field(layer)):
+                job.feedback.pushInfo(
+                    tr(
+                        "The sites are numbered by feature id. To name them, choose '{field}' as "
+                        "the label field.",
+                        field=obvious,
+                    )
+                )
             found[name] = read_sites(
                 layer,
                 crs,

@@ -60,7 +60,10 @@ class SiteTool(Tool):
             tr("A site on a blocked cell or outside the raster moves to an open cell this near."),
             advanced=True,
         )
-        options = [tr("Stop with an error"), tr("Warn, leave them out, and span each island apart")]
+        options = [
+            tr("Stop with an error"),
+            tr("Warn, leave them out, and give each island its own network"),
+        ]
         self.add(
             QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, False, 0),
             tr("What to do about sites with no open cell, and groups of sites that no path joins."),

@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
-from ....ui.styles import vector_styles
+from ....ui.report.document import amount
+from ....ui.styles import palette, vector_styles
+from ....ui.styles.runs import Look
 from ...core.graphs.network import Network
 from ...core.progress import Progress
 from ...layers.engine_note import log_engine
@@ -17,6 +19,8 @@ from ...translation import tr
 from .parameters import LINES, POINTS, declare_costs, optional_sink
 from .site_tool import SiteTool, Study
 from .tool import Job
+
+_ROUTES_AT_ONCE = 8192
 
 
 class SpannerTool(SiteTool):
@@ -30,6 +34,17 @@ class SpannerTool(SiteTool):
     def method(self, job: Job) -> str:
         """How the network was made, for its routes to record."""
         return self.ID
+
+    def run_name(self, job: Job) -> str:
+        """A word or two that tell this network from other kinds."""
+        raise NotImplementedError
+
+    def colour_number(self, job: Job) -> int:
+        raise NotImplementedError
+
+    def promise(self, job: Job, network: Network) -> str:
+        """What the routes do for a planner, to end a sentence about them."""
+        raise NotImplementedError
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         raise NotImplementedError
@@ -66,13 +81,7 @@ class SpannerTool(SiteTool):
             "NODE_COUNT": len(network.nodes),
             "TOTAL_COST": network.total_cost,
         }
-        job.feedback.pushInfo(
-            tr(
-                "{routes:,} routes join {nodes:,} nodes.",
-                routes=network.route_count,
-                nodes=len(network.nodes),
-            )
-        )
+        self._conclude(job, study, network)
         if network.max_stretch is not None:
             results["MAX_STRETCH"] = network.max_stretch
         return results
@@ -96,7 +105,31 @@ class SpannerTool(SiteTool):
             placed = placed_sites_table(network, surface, placement)
             outputs.write("PLACED_SITES", placed, progress.quiet())
 
-        name = self.displayName() + ("" if k is None else f", k = {k:g}")
-        job.present("OUTPUT", name, vector_styles.style_routes, self._raster.source)
-        job.present("NODES", tr("Nodes of {network}", network=name), vector_styles.style_nodes)
-        job.present("PLACED_SITES", tr("Placed sites"), vector_styles.style_placed_sites)
+        job.present(
+            self.run_name(job) + ("" if k is None else f", k = {k:.4g}"),
+            OUTPUT=Look(tr("routes"), vector_styles.style_routes, self._colours(job)),
+            NODES=Look(tr("nodes"), vector_styles.style_nodes),
+            PLACED_SITES=Look(tr("placed sites"), vector_styles.style_placed_sites),
+        )
+
+    def _colours(self, job: Job) -> tuple[str, ...]:
+        """Each kind of network starts at another, so that two files differ without the plugin."""
+        first = self.colour_number(job)
+        return palette.NETWORKS[first:] + palette.NETWORKS[:first]
+
+    def _conclude(self, job: Job, study: Study, network: Network) -> None:
+        km = sum(
+            study.surface.route_km(network, routes).sum()
+            for routes in np.array_split(
+                np.arange(network.route_count), network.route_count // _ROUTES_AT_ONCE + 1
+            )
+        )
+        answer = tr(
+            "{routes:,} candidate routes, {km} km in all, {promise}.",
+            routes=network.route_count,
+            km=amount(km),
+            promise=self.promise(job, network),
+        )
+        job.conclude(
+            answer, tr("Next, choose what to build with Design CCS Network or Connect Sites.")
+        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
@@ -13,10 +13,11 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsProject,
     QgsVectorLayer,
 )
 
-from ....ui.styles.presenting import Style, present
+from ....ui.styles.runs import Look
 from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
@@ -26,6 +27,7 @@ from ...layers.outputs.transaction import Outputs
 from ...layers.vectors.sheets import table_file
 from ...translation import tr
 from .inputs import Inputs, Parameters, borrowed_layers
+from .presentation import Presentation
 from .toolbox_entry import ToolboxEntry
 
 
@@ -39,12 +41,17 @@ class Job:
     progress: Progress
     outputs: Outputs
     recipe: Recipe
+    presentation: Presentation = field(default_factory=Presentation)
 
-    def present(self, output: str, name: str, style: Style | None = None, costs: str = "") -> None:
-        """Name and style an output, if it is going to be loaded on the map."""
-        if output in self.outputs.results:
-            description = self.outputs.describe(output)
-            present(self.context, self.outputs.results[output], description, name, style, costs)
+    def present(self, title: str, **looks: Look) -> None:
+        """Name the run, with its telling part first, and say how each output looks."""
+        self.presentation.title = title
+        self.presentation.looks.update(looks)
+
+    def conclude(self, answer: str, next_step: str) -> None:
+        """End the log. The answer also heads the outputs' metadata."""
+        self.presentation.answer = answer
+        self.feedback.pushInfo(f"{answer} {next_step}")
 
 
 class Tool(ToolboxEntry):
@@ -137,11 +144,14 @@ class Tool(ToolboxEntry):
         # Raised here, an error would reach scripts only as "There were errors".
         self._failure = self._number_fault(parameters)
         self.inputs = Inputs(self, parameters, context)
+        self._layers_before = list((context.project() or QgsProject.instance()).mapLayers())
         try:
             if not self._failure:
                 with borrowed_layers(context):
                     self.gather(parameters, context)
-                    self._recipe = Recipe.of(self, parameters, context, self.inputs.remarks)
+                    self._recipe = Recipe.of(
+                        self, parameters, context, self.inputs.remarks, self.inputs.history
+                    )
         except Exception as error:
             self._failure = explain(error)
         return True
@@ -177,9 +187,9 @@ class Tool(ToolboxEntry):
             feedback.pushWarning(warning)
         with Outputs(self, parameters, context, feedback) as outputs:
             outputs.check(self.inputs.locations)
-            results = self.compute(
-                Job(parameters, context, feedback, progress, outputs, self._recipe)
-            )
+            job = Job(parameters, context, feedback, progress, outputs, self._recipe)
+            results = self.compute(job)
+            job.presentation.deliver(outputs, self._recipe, context, self._layers_before)
             progress.quiet().advance(0)
             self.inputs.close()
         feedback.setProgress(100)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingAlgorithm
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
-from ...catalogue import catalogue, icon_path
+from ...catalogue import catalogue, help_url, icon_path
 
 
 class ToolboxEntry(QgsProcessingAlgorithm):
@@ -31,3 +33,30 @@ class ToolboxEntry(QgsProcessingAlgorithm):
 
     def svgIconPath(self) -> str:
         return icon_path(self.ID)
+
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
+
+
+class UnavailableTool(ToolboxEntry):
+    """Stands in for a tool whose packages are missing, and says what to install."""
+
+    def __init__(self, tool_id: str, advice: str) -> None:
+        super().__init__()
+        self.ID = tool_id
+        self._advice = advice
+
+    def createInstance(self) -> UnavailableTool:
+        return UnavailableTool(self.ID, self._advice)
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        """It has no parameters."""
+
+    def shortHelpString(self) -> str:
+        return self._advice
+
+    def canExecute(self) -> tuple[bool, str]:
+        return False, self._advice
+
+    def processAlgorithm(self, *arguments: Any) -> dict[str, Any]:
+        raise QgsProcessingException(self._advice)

@@ -22,6 +22,19 @@ class DelaunaySpanner(SpannerTool):
             "of the Greedy Subset Spanner."
         )
 
+    def run_name(self, job: Job) -> str:
+        return "Delaunay"
+
+    def colour_number(self, job: Job) -> int:
+        return 4
+
+    def promise(self, job: Job, network: Network) -> str:
+        return tr(
+            "join {count:,} site locations to their neighbours by the cheapest paths, with no "
+            "limit on the detour between others",
+            count=int(network.is_site.sum()),
+        )
+
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         table, points = study.with_sites()[1], study.site_points()
         return delaunay_spanner(table.graph, table, points=points, progress=progress)

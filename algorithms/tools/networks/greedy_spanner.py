@@ -39,6 +39,18 @@ class GreedySpanner(SpannerTool):
         limits.check_feature_count(routes_per_cell * open_cells, job.feedback)
         return limits.greedy_bytes(open_cells, source.neighbours)
 
+    def run_name(self, job: Job) -> str:
+        return tr("All cells")
+
+    def colour_number(self, job: Job) -> int:
+        return 5
+
+    def promise(self, job: Job, network: Network) -> str:
+        return tr(
+            "join any two cells that have a path for at most {k:g} times its cheapest cost",
+            k=self.number(job, "K"),
+        )
+
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         return greedy_spanner(
             study.surface.grid,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
@@ -39,30 +41,33 @@ class GreedySubsetSpanner(SpannerTool):
     def declare_options(self) -> None:
         declare_k(self)
         methods = [
-            tr("Skip pairs already within k"),
-            tr("Route every pair"),
-            tr("Fewest routes"),
-            tr("Skip pairs, then merge junctions"),
+            tr("Standard: the quickest"),
+            tr("Every pair: more routes, slightly cheaper plans"),
+            tr("Fewest routes: the slowest"),
+            tr("Merge junctions: fewer routes, and still quick"),
         ]
         self.add(
             QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
             tr(
-                "All four keep the guarantee. Skipping is fastest. Routing every pair gives more "
-                "routes and slightly cheaper trees. Merging junctions takes a little longer than "
-                "skipping, for about a fifth fewer routes. Fewest routes takes longest, and finds "
-                "the smallest network."
+                "All four keep the promise of k. Standard skips the pairs of sites that are within "
+                "k already; Every pair routes them all, as the paper's Algorithm 1 does. Merging "
+                "junctions afterwards gives about a fifth fewer routes, and Fewest routes searches "
+                "on from there."
             ),
         )
         self.add(
-            QgsProcessingParameterBoolean("PRE_PRUNE", tr("Pre-prune the grid"), False),
+            QgsProcessingParameterBoolean(
+                "PRE_PRUNE", tr("Route on a thinned grid (slower, seldom needed)"), False
+            ),
             tr(
-                "Routes inside the grid's Greedy Spanner, as the paper's bound on size requires. "
-                "It is slower and needs more memory; the guarantee is the same."
+                "Routes inside the grid's Greedy Spanner, which the paper's bound on size "
+                "requires (pre-pruning). It is slower and needs more memory; the guarantee is the "
+                "same."
             ),
             advanced=True,
         )
         self.add(
-            whole("EFFORT", tr("Effort (rounds)"), None),
+            whole("EFFORT", tr("Tries to find fewer routes"), None),
             tr(
                 "How many times Fewest routes tries to rebuild a part of the network. If not set, "
                 "{rounds} for each site.",
@@ -73,13 +78,29 @@ class GreedySubsetSpanner(SpannerTool):
         declare_seed(
             self, tr("The last two methods give the same network again for the same seed.")
         )
-        self.addOutput(QgsProcessingOutputNumber("MAX_STRETCH", tr("Worst stretch of any pair")))
+        self.addOutput(
+            QgsProcessingOutputNumber("MAX_STRETCH", tr("Worst detour of any pair of sites"))
+        )
 
     def _method(self, job: Job) -> Method:
         return Method(self.parameterAsEnum(job.parameters, "METHOD", job.context))
 
     def method(self, job: Job) -> str:
         return f"{self.ID} {self._method(job).value}"
+
+    def run_name(self, job: Job) -> str:
+        return (tr("Standard"), tr("Every pair"), tr("Fewest"), tr("Merged"))[self._method(job)]
+
+    def colour_number(self, job: Job) -> int:
+        return (0, 3, 1, 2)[self._method(job)]
+
+    def promise(self, job: Job, network: Network) -> str:
+        return tr(
+            "serve {count:,} site locations: no two that have a path cost more than {worst:.3f} "
+            "times its cheapest to join",
+            count=int(network.is_site.sum()),
+            worst=math.ceil(1000 * (network.max_stretch or 1) - 1e-6) / 1000,
+        )
 
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         cells, extra = source.frame.cell_count, 0

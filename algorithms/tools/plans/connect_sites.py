@@ -14,7 +14,8 @@ from qgis.core import (
 )
 
 from ....ui.report.tree_page import TreeReport, tree_answer, tree_page
-from ....ui.styles import vector_styles
+from ....ui.styles import palette, vector_styles
+from ....ui.styles.runs import Look
 from ...core import InputError, IslandsError, Progress, Tree, steiner_tree
 from ...core.arrays import Ints
 from ...core.errors import abridge, abridge_groups
@@ -158,7 +159,8 @@ class ConnectSites(PlanTool):
         plan, writing = report.plan, job.progress.stage("Writing the plan", 0.95, 1)
         job.outputs.write("OUTPUT", chosen_routes_table(plan.network, plan.routes), writing)
         name = tr("Tree of {count} sites", count=int(plan.used.sum()))
-        job.present("OUTPUT", name, vector_styles.style_tree, self.costs_source)
+        part = tr("refined") if plan.surface else ""
+        job.present(name, OUTPUT=Look(part, vector_styles.style_tree, palette.PLANS))
         if job.outputs.wants("REPORT"):
             with job.outputs.file("REPORT") as path:
                 path.write_text(tree_page(report), encoding="utf-8")
@@ -167,7 +169,7 @@ class ConnectSites(PlanTool):
             if plan.surface
             else tr("Next, give the costs to refine on, which usually makes it cheaper.")
         )
-        job.feedback.pushInfo(f"{tree_answer(report)} {advice}")
+        job.conclude(tree_answer(report), advice)
 
 
 def _ends(sites: Sites, nodes: Ints) -> tuple[Ints, Ints]:

@@ -17,7 +17,8 @@ from qgis.core import (
 )
 
 from ....ui.report.design_page import DesignReport, design_answer, design_page, design_proof
-from ....ui.styles import plan_styles
+from ....ui.styles import palette, plan_styles
+from ....ui.styles.runs import Look
 from ...core import InputError
 from ...core.arrays import Ints
 from ...core.plans.ccs.design import Outcome, design_network
@@ -283,16 +284,14 @@ class DesignCcsNetwork(PlanTool):
     def _write(self, job: Job, report: DesignReport) -> None:
         plan, design = report.plan, report.design
         writing = job.progress.stage("Writing the plan", 0.95, 1)
-        name = tr("{captured:,.4g} Mt/yr", captured=design.captured)
         job.outputs.write("OUTPUT", pipes_table(plan, design), writing)
-        job.present(
-            "OUTPUT", tr("{design}: pipes", design=name), plan_styles.style_pipes, self.costs_source
-        )
         if job.outputs.wants("SITE_RESULTS"):
             job.outputs.write("SITE_RESULTS", site_results_table(plan, design), writing.quiet())
-            job.present(
-                "SITE_RESULTS", tr("{design}: sites", design=name), plan_styles.style_site_results
-            )
+        job.present(
+            tr("{captured:,.4g} Mt/yr", captured=design.captured),
+            OUTPUT=Look(tr("pipes"), plan_styles.style_pipes, palette.PLANS),
+            SITE_RESULTS=Look(tr("sites"), plan_styles.style_site_results),
+        )
         if job.outputs.wants("REPORT"):
             with job.outputs.file("REPORT") as path:
                 path.write_text(design_page(report), encoding="utf-8")
@@ -302,4 +301,4 @@ class DesignCcsNetwork(PlanTool):
             if job.outputs.wants("REPORT")
             else tr("Next, ask for the report, which has the map and every assumption.")
         )
-        job.feedback.pushInfo(f"{design_answer(report)} {advice}")
+        job.conclude(design_answer(report), advice)

@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ....ui.report.comparison_page import Report, render_report, verdict
 from ....ui.styles import vector_styles
+from ....ui.styles.runs import Look
 from ...core import (
     InputError,
     Method,
@@ -138,7 +139,7 @@ class CompareSpanners(SiteTool):
         declare_seed(self, tr("The same seed draws the same subsets."))
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Comparison"), TABLE),
-            tr("One row for each network: its size, its stretch and what its trees cost."),
+            tr("One row for each network: its size, its detours and what its trees cost."),
         )
         self.add(
             report_file(tr("Report")),
@@ -207,14 +208,12 @@ class CompareSpanners(SiteTool):
         job.outputs.write(
             "OUTPUT", comparison_table(rows), progress.stage("Writing the report", 0.98, 1)
         )
-        job.present("OUTPUT", tr("Comparison of spanners"), vector_styles.style_comparison)
+        job.present(tr("Comparison of spanners"), OUTPUT=Look("", vector_styles.style_comparison))
         if job.outputs.wants("REPORT"):
             report = Report(self._raster.name, surface, placement, rows, subsets, judge.sizes, seed)
             with job.outputs.file("REPORT") as path:
                 path.write_text(render_report(report), encoding="utf-8")
-        job.feedback.pushInfo(
-            verdict(rows) + " " + tr("Next, make the network that you prefer with its spanner.")
-        )
+        job.conclude(verdict(rows), tr("Next, make the network that you prefer with its spanner."))
         return {}
 
     def _own_row(self, job: Job, study: Study, layer: Snapshot, judge: Judge) -> Row:
@@ -248,7 +247,7 @@ class CompareSpanners(SiteTool):
         if row.quality.closure == np.inf:
             job.feedback.pushWarning(
                 tr(
-                    "'{layer}' does not join all the sites, so it has no stretch or tree cost.",
+                    "'{layer}' does not join all the sites, so it has no detour or tree cost.",
                     layer=routes.name,
                 )
             )

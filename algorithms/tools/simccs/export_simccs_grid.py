@@ -58,6 +58,16 @@ class ExportSimccsGrid(Tool):
                 path, header, grid, progress.stage("Writing the cost network", 0.05, 1)
             )
         _warn_of_rival_files(job, Path(job.outputs.results["OUTPUT"]))
+        job.conclude(
+            tr(
+                "The costs of {cells:,} open cells of {size:.4g} degrees are ready for SimCCS.",
+                cells=grid.sweep_size,
+                size=header.cell_size,
+            ),
+            tr(
+                "Next, put the file in your dataset as BaseData/CostNetwork/Construction Costs.txt."
+            ),
+        )
         return {}
 
     def _check_fit(self, source: CostSource) -> None:

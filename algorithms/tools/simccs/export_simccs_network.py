@@ -108,6 +108,17 @@ class ExportSimccsNetwork(Tool):
             job.feedback.pushWarning(mismatch.text + " " + tr("The files' costs are written."))
         with job.outputs.file("OUTPUT") as path:
             write_candidate_network(path, routes, construction, right_of_way)
+        job.conclude(
+            tr(
+                "{count:,} candidate routes, {km:,.0f} km in all, are ready for SimCCS.",
+                count=len(routes),
+                km=layer.length_km.sum(),
+            ),
+            tr(
+                "Next, put the file in your scenario as "
+                "Network/CandidateNetwork/CandidateNetwork.txt."
+            ),
+        )
         return {"ROUTE_COUNT": len(routes)}
 
 

@@ -47,6 +47,14 @@ class ImportSimccsGrid(Tool):
         grid = Grid(network.costs)
         writing = progress.stage("Writing the grid", 0.9, 1)
         write_grid_output(job, grid, frame_of(network.header), self._construction.stem, writing)
+        job.conclude(
+            tr(
+                "The cost grid has {cells:,} open cells of {size:.4g} degrees.",
+                cells=grid.sweep_size,
+                size=network.header.cell_size,
+            ),
+            tr("Next, give it and your sites to the Greedy Subset Spanner."),
+        )
         return {"VERTEX_COUNT": grid.sweep_size, "EDGE_COUNT": grid.step_count}
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSink, QgsWkbTypes
 
-from ....ui.styles import vector_styles
+from ....ui.styles import palette, vector_styles
+from ....ui.styles.runs import Look
 from ...compat import fields
 from ...layers.ground.measuring import Ground
 from ...layers.outputs.feature_writer import FeatureTable, line
@@ -69,13 +70,15 @@ class ImportSimccsNetwork(Tool):
         )  # fmt: skip
         table = FeatureTable(schema, QgsWkbTypes.Type.LineString, frame.crs, len(rows), rows)
         job.outputs.write("OUTPUT", table, job.progress)
-        job.present("OUTPUT", self._network.stem, vector_styles.style_routes)
-        job.feedback.pushInfo(
+        job.present(
+            "SimCCS", OUTPUT=Look(self._network.stem, vector_styles.style_routes, palette.NETWORKS)
+        )
+        job.conclude(
             tr(
-                "{count:,} candidate routes, {km:,.0f} km in all. Next, choose what to build on "
-                "them with Design CCS Network.",
+                "{count:,} candidate routes, {km:,.0f} km in all.",
                 count=len(rows),
                 km=sum(values[6] for _, values in rows),
-            )
+            ),
+            tr("Next, choose what to build on them with Design CCS Network."),
         )
         return {}

@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ....ui.styles import vector_styles
+from ....ui.styles.runs import Look
 from ...compat import fields
 from ...core import InputError
 from ...core.errors import abridge
@@ -76,7 +77,22 @@ class ImportSimccsSites(Tool):
         schema = fields(site=str, role=str, name=str, **dict.fromkeys(FIGURES, float))
         table = FeatureTable(schema, QgsWkbTypes.Type.Point, lon_lat(), len(rows), rows)
         job.outputs.write("OUTPUT", table, job.progress)
-        job.present("OUTPUT", tr("SimCCS sites"), vector_styles.style_simccs_sites)
+        job.present(tr("SimCCS sites"), OUTPUT=Look("", vector_styles.style_simccs_sites))
+        captures, stores = (
+            [site.figures.get("capacity") or 0 for site in sites if site.role == role]
+            for role in ("capture", "storage")
+        )
+        job.conclude(
+            tr(
+                "{captures:,} capture sites can supply {supply:,.4g} Mt a year, and {stores:,} "
+                "storage sites hold {room:,.0f} Mt.",
+                captures=len(captures),
+                supply=sum(captures),
+                stores=len(stores),
+                room=sum(stores),
+            ),
+            tr("Next, give them and a cost grid to the Greedy Subset Spanner."),
+        )
         return {}
 
     def _read(self, job: Job, path: Path, role: str) -> list[Site]:

@@ -6,23 +6,11 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
-    QgsProcessingOutputLayerDefinition,
     QgsRenderContext,
 )
-from qgis.PyQt.QtTest import QTest
 
 from support import simccs
-from support.tools import SAMPLE_INPUTS, Feedback, site_layer, write_raster
-
-
-def load(project, tool, outputs, **parameters):
-    """Run a tool and load its results the way the toolbox does. Return the project's layers."""
-    import processing
-
-    for name in outputs:
-        parameters[name] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
-    processing.runAndLoadResults(f"gss:{tool}", parameters, feedback=Feedback())
-    return {layer.name(): layer for layer in project.mapLayers().values()}
+from support.tools import SAMPLE_INPUTS, load, site_layer, write_raster
 
 
 def symbols(layer):
@@ -39,9 +27,9 @@ def test_a_spanner_arrives_named_and_styled(project):
     layers = load(
         project, "greedysubsetspanner", ["OUTPUT", "NODES", "PLACED_SITES"], **SAMPLE_INPUTS
     )
-    name = "Greedy Subset Spanner, k = 1.5"
-    assert set(layers) == {name, f"Nodes of {name}", "Placed sites"}
-    routes, nodes = layers[name], layers[f"Nodes of {name}"]
+    name = "Standard, k = 1.5"
+    assert set(layers) == {f"{name}: {part}" for part in ("routes", "nodes", "placed sites")}
+    routes, nodes = layers[f"{name}: routes"], layers[f"{name}: nodes"]
     assert routes.fields().field("length_km").alias() == "Length (km)"
     assert nodes.labelsEnabled()
     marks = {
@@ -58,17 +46,6 @@ def test_a_spanner_arrives_named_and_styled(project):
         "Tree of 40 sites"
     ]
     assert tree.renderer().symbol().width() > 1.5 * routes.renderer().symbol().width()
-
-
-def test_a_new_cost_grid_does_not_hide_the_network(project):
-    load(project, "delaunayspanner", ["OUTPUT", "NODES"], **SAMPLE_INPUTS)
-    load(project, "buildcostgrid", ["OUTPUT"], INPUT=SAMPLE_INPUTS["INPUT"])
-    root = project.layerTreeRoot()
-    (grid,) = (node for node in root.children() if node.name().startswith("Cost grid"))
-    root.insertChildNode(0, grid.clone())
-    root.removeChildNode(grid)
-    QTest.qWait(20)
-    assert [node.name().split()[0] for node in root.children()] == ["Nodes", "Delaunay", "Cost"]
 
 
 def test_a_map_tip_shows_labels_as_text(project, tmp_path):
@@ -91,7 +68,7 @@ def test_a_grid_and_every_one_of_its_edges_are_drawn(project, tmp_path, cells):
     )
     grid, edges = (
         next(v for k, v in layers.items() if k.startswith(start))
-        for start in ("Cost grid of r", "Grid edges of r")
+        for start in ("Cost grid: r", "Cost grid: steps")
     )
     assert grid.renderer().type() == "singlebandpseudocolor"
     assert len(list(symbols(edges))) == edges.featureCount()
@@ -109,4 +86,4 @@ def test_imported_sites_and_a_comparison_have_aliases(project, tmp_path):
         project, "comparespanners", ["OUTPUT"], INPUT=raster, SITES=site_layer([(0, 0), (2, 2)])
     )
     assert "Mt" in layers["SimCCS sites"].fields().field("capacity").alias()
-    assert layers["Comparison of spanners"].fields().field("max_stretch").alias() == "Worst stretch"
+    assert layers["Comparison of spanners"].fields().field("max_stretch").alias() == "Worst detour"

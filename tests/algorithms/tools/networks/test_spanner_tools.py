@@ -211,3 +211,8 @@ def test_the_log_names_the_engine_and_the_way_to_the_other(
     (said,) = (text for text in feedback.infos + feedback.warnings if "Search engine" in text)
     assert all(word in said for word in words)
     assert feedback.warnings == [said] * bool(failure)
+
+
+def test_a_network_is_not_taken_for_sites(inputs):
+    routes = run("delaunayspanner", **inputs)["OUTPUT"]
+    assert "network of routes" in refusal("delaunayspanner", INPUT=inputs["INPUT"], SITES=routes)

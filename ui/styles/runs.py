@@ -1,0 +1,110 @@
+"""What one run of a tool puts on the map: layers with one name, one colour and one place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import count
+from typing import Any, ClassVar, NamedTuple
+
+from qgis import utils
+from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QColor
+
+from .stacking import stack
+from .symbols import leave_labels_to
+
+RUN_PROPERTY = "gss/run"
+_COLOUR_PROPERTY = "gss/colour"
+_GOLDEN_ANGLE = 137.5
+
+
+class Look(NamedTuple):
+    """`part` follows the run's title in the layer's name. With `colours`, `style` is given one."""
+
+    part: str = ""
+    style: Callable[..., Any] | None = None
+    colours: tuple[str, ...] = ()
+
+    def apply(self, layer: QgsMapLayer, colour: str = "") -> None:
+        if self.style is not None:
+            self.style(layer, *[colour or first for first in self.colours[:1]])
+
+    def name(self, title: str) -> str:
+        return f"{title}: {self.part}" if self.part else title
+
+
+class Run:
+    """`sources` are its layers', and `known` the ids of layers that were there before."""
+
+    _numbers: ClassVar[count[int]] = count()
+    _arriving: ClassVar[list[Run]] = []
+
+    def __init__(self, title: str, sources: Iterable[str] = (), known: Iterable[str] = ()) -> None:
+        self.title, self._number, self._known = title, next(self._numbers), set(known)
+        self._sources = set(map(QgsProcessingUtils.normalizeLayerSource, sources))
+        self._layer_ids: list[str] = []
+        self._main = ""
+
+    def adopt(self, layer: QgsMapLayer, look: Look, *, rename: bool = True) -> None:
+        """Call it for each layer, on the main thread, once that is in its project."""
+        self._project = layer.project() or QgsProject.instance()
+        others = [
+            other
+            for other in self._project.mapLayers().values()
+            if other.customProperty(RUN_PROPERTY)
+            and other.id() not in (layer.id(), *self._layer_ids)
+            and QgsProcessingUtils.normalizeLayerSource(other.source()) not in self._sources
+        ]
+        if not self._layer_ids:
+            self.title = _free_title(
+                self.title, {one.customProperty(RUN_PROPERTY) for one in others}
+            )
+        self._layer_ids.append(layer.id())
+        layer.setCustomProperty(RUN_PROPERTY, self.title)
+        if rename:
+            layer.setName(look.name(self.title))
+        if look.colours:
+            taken = {other.customProperty(_COLOUR_PROPERTY) for other in others}
+            layer.setCustomProperty(_COLOUR_PROPERTY, _free_colour(look.colours, taken))
+        self._main = layer.id() if look.colours or not self._main else self._main
+        look.apply(layer, layer.customProperty(_COLOUR_PROPERTY) or "")
+        for other in others:
+            if isinstance(layer, QgsVectorLayer) and isinstance(other, QgsVectorLayer):
+                leave_labels_to(layer, other)
+        layer.triggerRepaint()
+
+        # Layers arrive in no fixed order, and some versions of QGIS place them only after this.
+        Run._arriving = sorted({*Run._arriving, self}, key=lambda run: run._number)
+        Run._stack_arrivals()
+        QTimer.singleShot(0, Run._finish_arrivals)
+
+    @classmethod
+    def _stack_arrivals(cls) -> None:
+        for run in cls._arriving:
+            found = (
+                () if sip.isdeleted(run._project) else map(run._project.mapLayer, run._layer_ids)
+            )
+            layers = [layer for layer in found if layer is not None]
+            if layers:
+                stack(run._project, run.title, layers, run._known)
+
+    @classmethod
+    def _finish_arrivals(cls) -> None:
+        cls._arriving = [run for run in cls._arriving if not sip.isdeleted(run._project)]
+        cls._stack_arrivals()
+        newest = [run._project.mapLayer(run._main) for run in cls._arriving[-1:]]
+        cls._arriving = []
+        if newest and newest[0] is not None and utils.iface is not None:
+            utils.iface.setActiveLayer(newest[0])
+
+
+def _free_title(title: str, taken: set[str]) -> str:
+    numbered = (f"{title} ({number})" for number in count(2))
+    return title if title not in taken else next(one for one in numbered if one not in taken)
+
+
+def _free_colour(colours: tuple[str, ...], taken: set[str]) -> str:
+    more = (QColor.fromHsv(int(n * _GOLDEN_ANGLE) % 360, 220, 170).name() for n in range(360))
+    return next((colour for colour in (*colours, *more) if colour not in taken), colours[0])
