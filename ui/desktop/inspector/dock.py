@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsMapLayer,
-    QgsMemoryProviderUtils,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorLayer,
@@ -23,20 +22,19 @@ from ....algorithms.core import InputError, Progress
 from ....algorithms.core.arrays import no_ints
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.reprojection import Reprojection
-from ....algorithms.layers.outputs.network_tables import chosen_routes_table
 from ....algorithms.layers.vectors.network_layer import NetworkLayer
 from ....algorithms.layers.vectors.network_reader import read_network
 from ....algorithms.layers.vectors.sources import Snapshot
 from ....algorithms.translation import tr
 from ...styles import palette
-from ...styles.presenting import COSTS_PROPERTY
-from ...styles.stacking import restack
-from ...styles.vector_styles import style_tree
+from ..dialogs import open_dialog
 from .background import Background
 from .box_watch import BoxWatch
 from .cheapest import Cheapest, Costs, cheapest_job
+from .hand_over import connect_sites_parameters, keep_tree, layers_of_run
 from .highlights import Highlights
 from .links import Links
+from .own_costs import OwnCosts
 from .panel import Panel, say
 from .picker import Picker
 from .scenario import Connection, Known, Scenario
@@ -71,7 +69,8 @@ class RouteInspector(QgsDockWidget):
         self._settle.timeout.connect(self._read)
         self._poll = QTimer(self, interval=_POLL_MILLISECONDS)
         self._poll.timeout.connect(self._look)
-        self._links = Links()
+        self._links, self._own_costs = Links(), OwnCosts(self.panel.costs)
+        self._jobs = self._reader, self._solver, self._searcher, self._own_costs.search
         self._watches = [
             BoxWatch(self.panel.network, self._network_changed),
             BoxWatch(self.panel.costs, self._costs_changed),
@@ -83,6 +82,7 @@ class RouteInspector(QgsDockWidget):
             (panel.switch, "clicked", lambda on: self._set_mode(switch=on)),
             (panel.clear, "clicked", self._clear),
             (panel.keep, "clicked", self._keep),
+            (panel.hand_over, "clicked", self._connect),
             (self._picker, "clicked", self._click),
             (self._picker, "boxed", self._box),
             (self._picker, "deactivated", self._show_mode),
@@ -90,6 +90,7 @@ class RouteInspector(QgsDockWidget):
             (canvas, "selectionChanged", self._follow_selection),
             (canvas, "destinationCrsChanged", self._refresh),
             (project, "layersAdded", self._list_networks),
+            (project, "layersAdded", self._own_costs.look),
             (project, "layersRemoved", self._list_networks),
         ):
             self._links.add(sender, signal, slot)
@@ -97,9 +98,15 @@ class RouteInspector(QgsDockWidget):
 
     @property
     def busy(self) -> bool:
-        return self._settle.isActive() or any(
-            job.busy for job in (self._reader, self._solver, self._searcher)
-        )
+        return self._settle.isActive() or any(job.busy for job in self._jobs)
+
+    def show_active_network(self) -> None:
+        """That of the active layer, or of the run that it came with."""
+        active = self._canvas.currentLayer()
+        for layer in [] if active is None else [active, *layers_of_run(active)]:
+            if _is_network(layer):
+                self.panel.network.setLayer(layer)
+                return
 
     def shut_down(self) -> None:
         """Leave nothing on the canvas, in the task manager or connected to a signal."""
@@ -108,9 +115,8 @@ class RouteInspector(QgsDockWidget):
             watch.stop()
         self._poll.stop()
         self._settle.stop()
-        self._reader.cancel(wait=True)
-        self._solver.cancel(wait=True)
-        self._searcher.cancel(wait=True)
+        for job in self._jobs:
+            job.cancel(wait=True)
         self._highlights.clear()
         if not sip.isdeleted(self._picker):
             self._canvas.unsetMapTool(self._picker)
@@ -122,6 +128,7 @@ class RouteInspector(QgsDockWidget):
         self._set_mode(pick=is_open)
         if is_open:
             self._poll.start()
+            self.show_active_network()
             self._look()
         else:
             self._poll.stop()
@@ -152,17 +159,15 @@ class RouteInspector(QgsDockWidget):
         self._before_edit = None if is_another else self.scenario or self._before_edit
         self.scenario = self._costs = None
         self._reader.cancel()
-        layer = self.panel.network.currentLayer()
-        if is_another and layer is not None:
-            for raster in QgsProject.instance().mapLayers().values():
-                if raster.source() == layer.customProperty(COSTS_PROPERTY):
-                    self.panel.costs.setLayer(raster)
+        if is_another:
+            self._own_costs.forget()
         say(self.panel.status, tr("Reading the network…"))
         self._refresh()
         self._settle.start()
 
     def _costs_changed(self, is_another: bool) -> None:
         self._costs = None
+        self._own_costs.notice_box()
         self._refresh()
 
     def _look(self) -> None:
@@ -188,6 +193,7 @@ class RouteInspector(QgsDockWidget):
             self._before_edit.carried_to(network) if self._before_edit else Scenario(network)
         )
         say(self.panel.status, "\n\n".join(network.cautions))
+        self._own_costs.follow(network)
         self._refresh()
 
     def _click(self, pixel: QPoint, right_button: bool) -> None:
@@ -240,6 +246,7 @@ class RouteInspector(QgsDockWidget):
         self._searcher.cancel()
         self._highlights.clear()
         panel.keep.setEnabled(False)
+        panel.hand_over.setEnabled(scenario is not None and len(scenario.served) > 1)
         for label in (panel.route, panel.connection, panel.cheapest, panel.contingency):
             say(label, "")
         if scenario is None or not self._is_open:
@@ -267,7 +274,11 @@ class RouteInspector(QgsDockWidget):
         raster, network = self.panel.costs.currentLayer(), scenario.network
         if raster is None or not raster.isValid():
             say(
-                self.panel.cheapest, tr("Choose the costs above to see the cheapest possible path.")
+                self.panel.cheapest,
+                tr(
+                    "Add the costs to the project, or choose them above, to see the cheapest "
+                    "possible path."
+                ),
             )
             return
         try:
@@ -292,17 +303,13 @@ class RouteInspector(QgsDockWidget):
         say(self.panel.cheapest, "\n\n".join(filter(None, (mismatch, *surface.cautions, figures))))
 
     def _keep(self, *checked: Any) -> None:
-        if self.scenario is None:
-            return
-        table = chosen_routes_table(self.scenario.network, self.scenario.connection().routes)
-        name = tr("Tree of {count} sites", count=len(self.scenario.served))
-        layer = QgsMemoryProviderUtils.createMemoryLayer(
-            name, table.fields, table.wkb_type, table.crs
-        )
-        layer.dataProvider().addFeatures(list(table.features()))
-        style_tree(layer)
-        QgsProject.instance().addMapLayer(layer)
-        restack(layer.id())
+        if self.scenario is not None:
+            keep_tree(self.scenario)
+
+    def _connect(self, *checked: Any) -> None:
+        if self.scenario is not None:
+            layers = (box.currentLayer() for box in (self.panel.network, self.panel.costs))
+            open_dialog("connectsites", connect_sites_parameters(self.scenario, *layers))
 
 
 def _is(layer: QgsMapLayer, kind: object) -> bool:

@@ -40,6 +40,9 @@ class Panel(QWidget):
         self.switch.setCheckable(True)
         self.clear = _button(tr("Clear"), tr("Forget what is picked, and switch everything on."))
         self.keep = _button(tr("Keep as layer"), tr("Add the highlighted routes to the project."))
+        self.hand_over = _button(
+            tr("Open in Connect Sites…"), tr("Refine the plan for these sites, and get its report.")
+        )
         self.status, self.route, self.connection, self.cheapest, self.contingency = (
             _label() for _ in range(5)
         )
@@ -55,8 +58,10 @@ class Panel(QWidget):
         layout.addLayout(buttons)
         layout.addWidget(self.status)
         layout.addWidget(_group(tr("Route"), self.route))
-        layout.addWidget(_group(tr("Sites"), self.connection, self.cheapest, self.keep))
-        layout.addWidget(_group(tr("Contingency"), self.contingency))
+        layout.addWidget(
+            _group(tr("Sites"), self.connection, self.cheapest, self.keep, self.hand_over)
+        )
+        layout.addWidget(_group(tr("What if something is not built?"), self.contingency))
         layout.addStretch()
 
 

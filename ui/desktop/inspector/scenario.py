@@ -13,6 +13,7 @@ from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.solver import solves_whole_numbers
 from ....algorithms.core.quality.stretch import stretch
 from ....algorithms.layers.vectors.network_layer import NetworkLayer
+from ....algorithms.layers.vectors.sources import as_cost
 from ....algorithms.translation import tr
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.
@@ -154,7 +155,7 @@ class Scenario:
             return tr("Click a route.")
         network, route = self.network, self.route
         cost, km = network.cost[route], network.length_km[route]
-        return tr(
+        text = tr(
             "Route {id}: {start} – {end}\nCost {cost}, length {km} km\nCost per km {rate}",
             id=network.route_name(route),
             start=self.node_name(int(network.from_node[route])),
@@ -162,6 +163,24 @@ class Scenario:
             cost=amount(cost),
             km=amount(km),
             rate=amount(cost / km) if km else "–",
+        )
+        # A Shapefile cuts the second name short.
+        flow, yearly, capital = (
+            as_cost(network.text(route, name) or network.text(route, name[:10]))
+            for name in ("flow", "yearly_cost", "capital")
+        )
+        if flow is None or yearly is None or capital is None:
+            return text
+        return (
+            text
+            + "\n"
+            + tr(
+                "The pipe carries {flow} Mt a year\n"
+                "It costs ${yearly}M a year (${capital}M of capital)",
+                flow=amount(flow),
+                yearly=amount(yearly),
+                capital=amount(capital),
+            )
         )
 
     def describe_connection(self, connection: Connection) -> str:
@@ -199,7 +218,7 @@ class Scenario:
         connection = self.connection()
         ratio = stretch(np.array(np.inf if connection.islands else connection.cost), np.array(cost))
         shown = f"{ratio:.3f}" if np.isfinite(ratio) else "∞"
-        return text + "\n" + tr("Stretch {stretch}", stretch=shown)
+        return text + "\n" + tr("Detour factor {factor}", factor=shown)
 
     def describe_contingency(self, connection: Connection) -> str:
         if not self.has_contingency:

@@ -51,17 +51,18 @@ def test_a_click_on_a_route_shows_its_figures(desk):
 def test_two_sites_show_their_path_and_with_costs_the_cheapest_one(desk):
     desk.click(A, D)
     assert desk.panel.connection.text() == "Path: S0 – S3\nCost 32, length 16 km"
+    desk.panel.costs.setLayer(None)
     drawn = len(desk.bands())
     desk.panel.costs.setLayer(desk.layer("costs"))
     desk.settle()
     assert (
         desk.panel.cheapest.text()
-        == "Cheapest possible (dashed)\nCost 22.63, length 11.31 km\nStretch 1.414"
+        == "Cheapest possible (dashed)\nCost 22.63, length 11.31 km\nDetour factor 1.414"
     )
     assert len(desk.bands()) > drawn
     assert any(band.asGeometry().length() == pytest.approx(8000 * 2**0.5) for band in desk.bands())
     desk.click(D, B)
-    assert desk.panel.cheapest.text().endswith("Stretch 1.000")
+    assert desk.panel.cheapest.text().endswith("Detour factor 1.000")
 
 
 def test_a_raster_that_does_not_fit_is_explained(desk, tmp_path):
@@ -194,7 +195,7 @@ def test_when_a_layer_goes_the_figures_are_those_of_the_next(desk, tmp_path):
     desk.settle()
     desk.click(A, D)
     assert "Cost 80" in desk.panel.connection.text()
-    assert desk.panel.cheapest.text().endswith("Stretch 1.414")
+    assert desk.panel.cheapest.text().endswith("Detour factor 1.414")
 
 
 def test_a_line_that_was_dragged_is_pointed_out(desk):

@@ -151,6 +151,8 @@ def test_it_agrees_with_a_fresh_one_after_each_action(project, tmp_path, monkeyp
     try:
         for action in (ACTIONS[index] for index in rng.permutation(len(ACTIONS))):
             desk.settle()
+            if desk.panel.costs.currentLayer() is None:
+                session.choose_costs()
             desk.click(*(cell for cell in SITES[:2] if cell not in picked_cells(desk)))
             if rng.random() < 0.5:
                 session.start_a_search()
