@@ -26,8 +26,10 @@ class Entry(NamedTuple):
 
 def catalogue() -> dict[str, Entry]:
     """Each tool by its id, in the order of the manual."""
-    costs, spanners = Group("costs", tr("Costs")), Group("spanners", tr("Spanners"))
-    analysis, simccs = Group("analysis", tr("Analysis")), Group("simccs", "SimCCS")
+    # The toolbox sorts groups by name, so the four stages are numbered.
+    costs, spanners = Group("costs", tr("1 Costs")), Group("spanners", tr("2 Candidate network"))
+    plans, reports = Group("analysis", tr("3 Plan")), Group("reports", tr("4 Report"))
+    simccs = Group("simccs", "SimCCS")
     return {
         "buildcostgrid": Entry(
             "costs.build_cost_grid",
@@ -62,19 +64,19 @@ def catalogue() -> dict[str, Entry]:
         "connectsites": Entry(
             "plans.connect_sites",
             tr("Connect Sites"),
-            analysis,
+            plans,
             tr("Steiner tree,minimum spanning tree,scenario,what if,pipeline,optimal"),
         ),
         "designccsnetwork": Entry(
             "plans.design_ccs_network",
             tr("Design CCS Network"),
-            analysis,
+            plans,
             tr("CO2,carbon capture,storage,pipeline,optimise,SimCCS,target,credit,cost per tonne"),
         ),
         "comparespanners": Entry(
             "reports.compare_spanners",
             tr("Compare Spanners"),
-            analysis,
+            reports,
             tr("report,stretch,choose k,trade-off,evaluate,chart"),
         ),
         "importsimccsgrid": Entry(
@@ -112,3 +114,8 @@ def catalogue() -> dict[str, Entry]:
 
 def icon_path(name: str) -> str:
     return str(RESOURCES / "icons" / f"{name}.svg")
+
+
+def help_url(page: str) -> str:
+    """A page of the manual, a tool's by its id, or a model's by its file's name."""
+    return (RESOURCES / "help" / f"{page}.html").as_uri()

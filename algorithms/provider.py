@@ -13,10 +13,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .catalogue import RESOURCES, Entry, catalogue, icon_path
+from .catalogue import RESOURCES, Entry, catalogue, help_url, icon_path
 from .compat import with_virtual_rasters
 from .dependencies import missing_packages_advice
-from .tools.framework.unavailable import UnavailableTool
+from .tools.framework.toolbox_entry import UnavailableTool
 from .translation import tr
 
 
@@ -28,7 +28,7 @@ class GssProvider(QgsProcessingProvider):
         return "GSS"
 
     def longName(self) -> str:
-        return tr("GSS: candidate networks from cost rasters")
+        return tr("GSS: from a cost raster and sites to what to build")
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -58,6 +58,7 @@ class GssProvider(QgsProcessingProvider):
             for path in sorted((RESOURCES / "models").glob("*.model3")):
                 model = QgsProcessingModelAlgorithm()
                 if model.fromFile(str(path)):
+                    model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(path.stem)})
                     self.addAlgorithm(model)
 
     def register(self) -> None:

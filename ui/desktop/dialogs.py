@@ -5,21 +5,35 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+)
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 _PATIENCE_SECONDS = 10
+# A dialog lives only as long as Python remembers it.
+_open: list[Any] = []
 
 
 def open_dialog(tool: str, parameters: dict[str, Any] | None = None) -> Any:
-    """Keep what is returned for as long as the dialog should live."""
     import processing
 
     dialog = processing.createAlgorithmDialog(f"gss:{tool}", parameters or {})
+    _open[:] = [*(one for one in _open if not sip.isdeleted(one) and _is_in_use(one)), dialog]
+    if not parameters:
+        # Imported late, as it needs SciPy.
+        from .suggestions import suggest_inputs
+
+        suggest_inputs(getattr(dialog.mainWidget(), "wrappers", {}))
     getattr(dialog, "showWidget", dialog.show)()
     return dialog
+
+
+def _is_in_use(dialog: Any) -> bool:
+    return bool(dialog.isVisible() or dialog.cancelButton().isEnabled())
 
 
 def close_dialogs() -> None:
@@ -38,6 +52,7 @@ def close_dialogs() -> None:
         if not sip.isdeleted(dialog):
             dialog.deleteLater()
             QApplication.sendPostedEvents(dialog, QEvent.Type.DeferredDelete)
+    _open.clear()
 
 
 def _is_ours(widget: Any) -> bool:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import Qgis, QgsProject
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
+from qgis.PyQt.QtWidgets import QAction, QMenu
 
-from ...algorithms.catalogue import icon_path
+from ...algorithms.catalogue import catalogue, help_url, icon_path
 from ...algorithms.dependencies import missing_packages_advice
 from ...algorithms.translation import tr
 from .dialogs import close_dialogs, open_dialog
@@ -19,26 +20,38 @@ from .sample import load_sample, sample_parameters
 if TYPE_CHECKING:
     from .inspector.dock import RouteInspector
 
-_MENU = "&GSS"
-
 
 class Menu:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._inspector: RouteInspector | None = None
-        self._dialog: Any = None
-        self._actions = [
-            self._add("gss", tr("Try the Sample"), self._try_sample),
-            self._add("inspector", tr("Route Inspector"), self._inspect),
-        ]
+        self._menu = QMenu("&GSS", iface.mainWindow())
+        self._menu.setIcon(QIcon(icon_path("gss")))
+        sample = self._add(self._menu, "gss", tr("Try the Sample"), self._try_sample)
+        self._menu.addSeparator()
+        stages: dict[str, QMenu] = {}
+        for tool, entry in catalogue().items():
+            if entry.group.id not in stages:
+                stages[entry.group.id] = self._menu.addMenu(entry.group.title)
+            self._add(stages[entry.group.id], tool, f"{entry.title}…", partial(open_dialog, tool))
+        inspector = self._add(stages["reports"], "inspector", tr("Route Inspector"), self._inspect)
+        self._menu.addSeparator()
+        manual = self._menu.addAction(
+            QgsApplication.getThemeIcon("mActionHelpContents.svg"), tr("Manual")
+        )
+        manual.setObjectName("gss_manual_action")
+        manual.triggered.connect(lambda: QDesktopServices.openUrl(QUrl(help_url("index"))))
+
+        iface.pluginMenu().addMenu(self._menu)
+        self._buttons = sample, inspector
+        for action in self._buttons:
+            iface.addToolBarIcon(action)
         self._warn_of_missing_packages()
 
-    def _add(self, icon: str, text: str, slot: Callable[[], None]) -> QAction:
-        action = QAction(QIcon(icon_path(icon)), text, self._iface.mainWindow())
+    def _add(self, menu: QMenu, icon: str, text: str, slot: Callable[[], object]) -> QAction:
+        action = menu.addAction(QIcon(icon_path(icon)), text)
         action.setObjectName(f"gss_{icon}_action")
         action.triggered.connect(lambda: None if self._warn_of_missing_packages() else slot())
-        self._iface.addPluginToMenu(_MENU, action)
-        self._iface.addToolBarIcon(action)
         return action
 
     def _warn_of_missing_packages(self) -> bool:
@@ -56,9 +69,7 @@ class Menu:
             project.setCrs(costs.crs())
         self._iface.setActiveLayer(costs)
         self._iface.zoomToActiveLayer()
-        # Results are added above the active layer.
-        self._iface.setActiveLayer(sites)
-        self._dialog = open_dialog("greedysubsetspanner", sample_parameters(costs, sites))
+        open_dialog("greedysubsetspanner", sample_parameters(costs, sites))
 
     def _inspect(self) -> None:
         if self._inspector is None:
@@ -68,12 +79,13 @@ class Menu:
             self._inspector = RouteInspector(self._iface.mapCanvas(), self._iface.mainWindow())
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._inspector)
         self._inspector.setUserVisible(True)
+        self._inspector.show_active_network()
 
     def remove(self) -> None:
-        for action in self._actions:
-            self._iface.removePluginMenu(_MENU, action)
+        for action in self._buttons:
             self._iface.removeToolBarIcon(action)
-            action.deleteLater()
+        self._iface.pluginMenu().removeAction(self._menu.menuAction())
+        self._menu.deleteLater()
         close_dialogs()
         if self._inspector is not None:
             self._inspector.shut_down()

@@ -38,14 +38,21 @@ def sample_parameters(costs: QgsRasterLayer, sites: QgsVectorLayer) -> dict[str,
 
 
 def _add_ingredients(project: QgsProject) -> None:
-    """What the tutorial makes a cost grid of, switched off for now."""
+    """What the tutorial starts from, switched off for now."""
     cover = QgsRasterLayer(str(SAMPLE / "landcover.tif"), tr("Sample land cover (synthetic)"))
     reserve = QgsVectorLayer(str(SAMPLE / "reserve.geojson"), tr("Sample reserve (synthetic)"))
     rivers = QgsVectorLayer(str(SAMPLE / "rivers.geojson"), tr("Sample rivers (synthetic)"))
     for layer, colour in ((reserve, palette.GREEN), (rivers, palette.SKY)):
         layer.renderer().symbol().setColor(QColor(colour))
         layer.setReadOnly(True)
-    for layer in (cover, reserve, rivers):
+    heights = QgsRasterLayer(str(SAMPLE / "elevation.tif"), tr("Sample elevation (synthetic)"))
+    tables = [
+        QgsVectorLayer(str(SAMPLE / "class_costs.csv"), tr("Sample class costs (synthetic)")),
+        QgsVectorLayer(str(SAMPLE / "sites.xlsx"), tr("Sample spreadsheet (synthetic)")),
+    ]
+    for table in tables:
+        table.setReadOnly(True)
+    for layer in (*tables, heights, cover, reserve, rivers):
         if _add(project, layer) is layer:
             node = project.layerTreeRoot().findLayer(layer)
             node.setItemVisibilityChecked(False)

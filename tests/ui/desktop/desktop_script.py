@@ -83,6 +83,20 @@ def leave_dialogs_open():
     return dialogs
 
 
+def open_the_menu():
+    (menu,) = (a.menu() for a in utils.iface.pluginMenu().actions() if a.text() == "&GSS")
+    seen["menu"] = [action.text() for action in menu.actions() if action.text()]
+    seen["dialogs"] = {}
+    utils.iface.setActiveLayer(project.mapLayersByName("Sample sites (synthetic)")[0])
+    for stage in filter(None, (action.menu() for action in menu.actions())):
+        for action in (action for action in stage.actions() if action.text().endswith("…")):
+            action.trigger()
+            opened = dialog("AlgorithmDialog")
+            box = opened.mainWidget().wrappers.get("ID_FIELD")
+            seen["dialogs"][opened.algorithm().name()] = box and box.parameterValue()
+            opened.close()
+
+
 def leftovers():
     return {
         "actions": len(
@@ -106,7 +120,7 @@ def first_minutes(folder):
         canvas.extent().intersect(costs.extent()).area() / canvas.extent().area()
     )
     QTest.mouseClick(dialog("AlgorithmDialog").runButton(), Qt.MouseButton.LeftButton)
-    wait_until(lambda: len(project.mapLayers()) == 7)
+    wait_until(lambda: len(project.mapLayers()) == 10)
     dialog("AlgorithmDialog").close()
     QTest.qWait(100)
     seen["layers"] = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
@@ -118,6 +132,11 @@ def first_minutes(folder):
     click_site("S01")
     wait_until(lambda: not dock.busy)
     seen["inspector"] = [dock.panel.connection.text(), dock.panel.cheapest.text()]
+    QTest.mouseClick(dock.panel.hand_over, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(dialog("AlgorithmDialog").runButton(), Qt.MouseButton.LeftButton)
+    wait_until(lambda: project.mapLayersByName("Tree of 2 sites: refined"))
+    dialog("AlgorithmDialog").close()
+    open_the_menu()
     run_batch(folder)
 
     seen["during"] = leftovers()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from gss.algorithms.catalogue import catalogue
 from support.installed import Profile, check_output
 from support.tools import records
 
@@ -42,10 +43,10 @@ def seen(profile):
 
 
 def test_the_menu_and_run_give_a_network_above_the_sample(seen):
-    name = "Greedy Subset Spanner, k = 1.5"
+    name = "Standard, k = 1.5"
     assert seen["layers"] == [
-        f"Nodes of {name}",
-        name,
+        f"{name}: nodes",
+        f"{name}: routes",
         "Sample sites (synthetic)",
         "Sample costs (synthetic)",
     ]
@@ -54,6 +55,13 @@ def test_the_menu_and_run_give_a_network_above_the_sample(seen):
 def test_the_inspector_finds_the_network_and_its_costs(seen):
     assert seen["inspector"][0].startswith("Path: C04 – S01")
     assert 1 <= float(seen["inspector"][1].split()[-1]) <= 1.5
+
+
+def test_the_menu_has_the_four_stages_and_opens_each_tool_with_its_labels_found(seen):
+    stages = ["1 Costs", "2 Candidate network", "3 Plan", "4 Report"]
+    assert seen["menu"] == ["Try the Sample", *stages, "SimCCS", "Manual"]
+    assert list(seen["dialogs"]) == list(catalogue())
+    assert seen["dialogs"]["greedysubsetspanner"] == "site"
 
 
 def test_batch_mode(seen, profile, provider):
