@@ -9,7 +9,7 @@ import headless
 PAGE = headless.ROOT / "docs" / "tools.md"
 INTRODUCTION = """# Tool reference
 
-<!-- Written by scripts/make_reference.py: change the tools' help, and run it again. -->
+<!-- Written by scripts/manual: change the tools' help, and run it again. -->
 
 Each tool is in the Processing toolbox under GSS, and runs by its id from `qgis_process` and from
 Python. The fields of their outputs are in [formats](formats.md).

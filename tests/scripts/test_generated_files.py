@@ -2,11 +2,14 @@
 
 import re
 import sys
+from pathlib import Path
 from xml.dom import minidom
 
 import numpy as np
+from qgis.PyQt.QtCore import QUrl
 
 import headless
+import make_help
 import make_reference
 import make_translation
 from support.installed import check_output
@@ -17,8 +20,24 @@ ROOT = headless.ROOT
 
 def test_the_tool_reference_is_current(provider):
     assert make_reference.PAGE.read_text(encoding="utf-8") == make_reference.reference(provider), (
-        "run scripts/make_reference.py"
+        "run scripts/manual"
     )
+
+
+def test_the_help_pages_are_current_and_their_links_lead_somewhere(provider):
+    pages = make_help.pages(provider)
+    shipped = {path.name: path.read_text(encoding="utf-8") for path in make_help.FOLDER.iterdir()}
+    assert shipped == pages, "run scripts/manual"
+    for name, page in pages.items():
+        for file, anchor in re.findall(r'(?:href|src)="([^"#]*)#?([^"]*)"', page):
+            assert (make_help.FOLDER / (file or name)).is_file(), f"{name} links to {file}"
+            assert not anchor or f'id="{anchor}"' in pages[file or name], f"{name}: #{anchor}"
+
+
+def test_every_tool_and_model_has_a_help_page_of_its_own(provider):
+    for tool in provider.algorithms():
+        path = Path(QUrl(tool.create().helpUrl()).toLocalFile())
+        assert f"<h1>{tool.displayName()}</h1>" in path.read_text(encoding="utf-8")
 
 
 def test_the_sample_is_what_its_script_makes(tmp_path):
@@ -32,7 +51,7 @@ def test_the_sample_is_what_its_script_makes(tmp_path):
 def test_texts_of_every_layer_reach_the_translators():
     document = minidom.parseString(make_translation.linguist_file("de"))
     sources = {node.firstChild.data for node in document.getElementsByTagName("source")}
-    assert {"Routing pairs", "Keep as layer", "Stretch k"} <= sources
+    assert {"Routing pairs", "Keep as layer", "Label field"} <= sources
     assert any(source.startswith("{file}, line {line}") for source in sources)
 
 
