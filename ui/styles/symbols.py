@@ -96,9 +96,9 @@ def leave_labels_to(newer: QgsVectorLayer, older: QgsVectorLayer) -> None:
     ]
     if not labels:
         return
-    # Only a map knows which layers it shows.
-    is_visible = f"is_layer_visible({QgsExpression.quotedString(newer.id())})"
-    is_shown = f"if(@map_scale IS NULL, TRUE, try({is_visible}, FALSE))"
+    # Not is_layer_visible, which waits for the main thread while that may wait for the drawing.
+    own_id = QgsExpression.quotedString(newer.id())
+    is_shown = f"coalesce(array_contains(@map_layer_ids, {own_id}), TRUE)"
     is_taken = f"{is_shown} AND {older.displayExpression()} IN ({', '.join(labels)})"
     settings, show = older.labeling().settings(), QgsPalLayerSettings.Property.Show
     properties = settings.dataDefinedProperties()
