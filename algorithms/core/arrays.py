@@ -67,8 +67,8 @@ def directed_matrix(tails: Ints, heads: Ints, values: NDArray[Any], size: int) -
 
 
 def stable_order(keys: Ints) -> Ints:
-    """`argsort` for vertex numbers. Many are sorted in linear time, by transposing a matrix."""
-    if len(keys) < _FEW:
+    """`argsort` for vertex numbers. Many that lie close are sorted, by transposing a matrix."""
+    if len(keys) < _FEW or keys.max() > 8 * len(keys):
         return np.argsort(keys, kind="stable")
     one_each = csr_matrix((np.ones(len(keys), bool), keys, np.arange(len(keys) + 1)))
     return one_each.tocsc().indices

@@ -68,8 +68,10 @@ class Graph(ABC):
         steps = self.steps_at(vertices)
         return self._costing(steps, np.full(len(steps), _PROHIBITIVE))
 
-    def tolled(self, steps: Ints, toll: float) -> AbstractContextManager[None]:
-        """Let these steps cost this much more for a while."""
+    def tolled(self, vertices: Ints, toll: float, free: Ints) -> AbstractContextManager[None]:
+        """For a while, let the steps at these vertices cost this much more, but for the `free`."""
+        with self._costing(free, np.full(len(free), np.inf)):
+            steps = self.steps_at(vertices)
         return self._costing(steps, self.step_costs[steps] + toll)
 
     @contextmanager

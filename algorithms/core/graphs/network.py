@@ -133,18 +133,19 @@ def _trace(count: int, one: Ints, other: Ints, tails: Ints) -> tuple[Ints, Ints,
     continues = np.zeros(count, bool)
     continues[active] = True
     rank = continues.astype(np.int64)
-    lowest = tails.copy()
-    for _ in range(len(active).bit_length() + 1):
-        active = active[continues[first[active]]]
-        if not len(active):
+    before, jumps = first.copy(), len(active).bit_length() + 1
+    for _ in range(jumps):
+        earlier = first.take(first)
+        if np.array_equal(earlier, first) and not continues.take(first).any():
             break
-        earlier = first[active]
-        rank[active] += rank[earlier]
-        lowest[active] = np.minimum(lowest[active], lowest[earlier])
-        first[active] = first[earlier]
-    on_ring = np.zeros(count, bool)
-    on_ring[active] = True
-    first[active] = lowest[active]
+        rank += rank.take(first)
+        first = earlier
+    on_ring = continues.take(first)
+    lowest, ring = tails.copy(), np.flatnonzero(on_ring)
+    for _ in range(jumps if len(ring) else 0):
+        lowest[ring] = np.minimum(lowest[ring], lowest[before[ring]])
+        before[ring] = before[before[ring]]
+    first[ring] = lowest[ring]
     return first, rank, on_ring
 
 

@@ -73,6 +73,14 @@ def _wants_dijkstra(pool: GridPool) -> bool:
     return is_too_narrow(pool) and pool.open_cells <= _MOST_CELLS_FOR_DIJKSTRA
 
 
+def can_pause(graph: Graph) -> bool:
+    """Whether this graph's searches give fronts."""
+    return isinstance(graph, Grid) and (
+        compiler.ready_kernels(len(graph.directions)) is not None
+        or not _wants_dijkstra(pool_of(graph))
+    )
+
+
 def open_grid_search(grid: Grid, source: int, front: Front | None = None) -> GridSearch | None:
     """None if the grid is Dijkstra's. After `Outgrown`, call `move_on` and open another."""
     expect_work(grid, 0, Progress())

@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, ints
 from ..graphs.graph import Graph
 from ..progress import Progress
-from .engines import expect_work, open_search, side_by_side, uses_two_cores
+from .engines import can_pause, expect_work, open_search, side_by_side, uses_two_cores
 from .interface import ROUNDING, Front, Search
 
 # How far a bound is pushed at once: less pauses searches more often, more overshoots.
@@ -94,6 +94,9 @@ class SiteCosts:
 
     @property
     def landmark_count(self) -> int:
+        # SciPy's search cannot pause, so every ball is a landmark already.
+        if not can_pause(self.graph):
+            return 0
         return min(len(self.sites) // 5, math.isqrt(2 * len(self.sites)))
 
     def add_landmarks(self, progress: Progress) -> None:

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Ints, distinct
 from ...graphs.graph import Graph
 from ...graphs.network import Network, collapse
 from ...progress import Progress
@@ -137,16 +137,16 @@ class _Search:
                 discount,
                 self._tolls(routes.network),
             )
-            routes = TrialNetwork(collapse(self._graph, np.union1d(steps, path.steps), sites))
+            routes = TrialNetwork(
+                collapse(self._graph, distinct(np.append(steps, path.steps)), sites)
+            )
         return None
 
     def _tolls(self, network: Network) -> AbstractContextManager[None]:
         """On the steps that would make a new junction."""
-        between = np.setdiff1d(network.vertices, network.nodes)
-        steps = self._graph.steps_at(between)
-        steps = steps[~np.isin(steps, network.steps)]
+        ends = np.append(network.vertex_starts[:-1], network.vertex_starts[1:] - 1)
         toll = self._rng.uniform(0, _TOLL) * network.total_cost / max(network.route_count, 1)
-        return self._graph.tolled(steps, toll)
+        return self._graph.tolled(np.delete(network.vertices, ends), toll, network.steps)
 
     @staticmethod
     def _around_change(old: Network, new: Network) -> Ints:
