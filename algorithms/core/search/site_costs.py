@@ -97,7 +97,10 @@ class SiteCosts:
         # SciPy's search cannot pause, so every ball is a landmark already.
         if not can_pause(self.graph):
             return 0
-        return min(len(self.sites) // 5, math.isqrt(2 * len(self.sites)))
+        # The least work on random terrains. With two cores a landmark costs half.
+        root = math.sqrt(len(self.sites))
+        best = 1.4 * root if uses_two_cores(self.graph) else 3 + 0.6 * root
+        return min(len(self.sites) // 5, int(best))
 
     def add_landmarks(self, progress: Progress) -> None:
         """Sweep in full from a few outlying sites, whose costs then bound most far pairs."""

@@ -17,7 +17,7 @@ from .arguments import Method, check_k, check_method, site_cost_table
 from .discounted_paths import DiscountedPaths
 from .greedy import greedy_steps
 from .growing_network import GrowingNetwork
-from .shrinking.fewest_routes import ROUNDS_PER_SITE, fewest_routes
+from .shrinking.fewest_routes import default_rounds, fewest_routes
 from .shrinking.merge_junctions import merge_junctions
 from .shrinking.trial_network import Referee
 from .subset_stages import Stages
@@ -49,7 +49,7 @@ def greedy_subset_spanner(
             and then merge junctions.
         pre_prune: Route inside the graph's Greedy Spanner. Stretch is still measured
             against the whole graph.
-        effort: Rounds of `Method.FEWEST_ROUTES`; by default a fixed number for each site.
+        effort: Rounds of `Method.FEWEST_ROUTES`; by default some for each site.
         seed: Makes the last two methods repeatable.
         allow_islands: Span each island of sites apart, instead of raising `IslandsError`.
     """
@@ -84,7 +84,7 @@ def greedy_subset_spanner(
     if method == Method.MERGE_JUNCTIONS:
         network = merge_junctions(graph, network, referee, stages.merging())
     if method == Method.FEWEST_ROUTES:
-        rounds = ROUNDS_PER_SITE * len(table.sites) if effort is None else effort
+        rounds = default_rounds(table.graph, len(table.sites)) if effort is None else effort
         network = fewest_routes(graph, network, referee, rounds, rng, stages.shrinking(rounds))
     return replace(
         network, max_stretch=max_stretch(table, network.costs_between_sites(), searching)

@@ -70,8 +70,9 @@ class GreedySubsetSpanner(SpannerTool):
             whole("EFFORT", tr("Tries to find fewer routes"), None),
             tr(
                 "How many times Fewest routes tries to rebuild a part of the network. If not set, "
-                "{rounds} for each site.",
-                rounds=ROUNDS_PER_SITE,
+                "{most} for each site on a small raster, and down to {least} on a large one.",
+                least=ROUNDS_PER_SITE[0],
+                most=ROUNDS_PER_SITE[1],
             ),
             advanced=True,
         )

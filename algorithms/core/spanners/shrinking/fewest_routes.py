@@ -20,7 +20,7 @@ from .merge_junctions import Merger, junctions_by_stub, merge_junctions
 from .straighten import Straightener
 from .trial_network import Referee, TrialNetwork
 
-ROUNDS_PER_SITE = 10
+ROUNDS_PER_SITE = (4, 15)
 
 _MOST_TORN = 6
 _MOST_REPAIRS = 8
@@ -36,6 +36,11 @@ _PRICE, _PRICE_LIMITS, _DOUBLING = 8.0, (4.0, 24.0), 0.2
 _HOPE, _SLACK = 0.9, 1.0
 # In mean routes: the most that a repair is charged for making a junction.
 _TOLL = 0.6
+
+
+def default_rounds(graph: Graph, sites: int) -> int:
+    """A round takes longer on a larger graph, and the first few for each site gain the most."""
+    return int(sites * np.clip(4000 / np.sqrt(graph.sweep_size), *ROUNDS_PER_SITE))
 
 
 def fewest_routes(
