@@ -1,5 +1,6 @@
 """Run inside the QGIS desktop by test_desktop.py: a new user's first minutes, then unloading."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -157,8 +158,9 @@ def main():
         first_minutes(folder)
     except Exception:
         seen["errors"].append(traceback.format_exc())
-    (folder / "seen.json").write_text(json.dumps(seen))
+    (folder / "seen.json").write_text(json.dumps(seen, default=str))
     os._exit(0)
 
 
+faulthandler.dump_traceback_later(400, exit=True, file=sys.__stderr__)
 QTimer.singleShot(1000, main)

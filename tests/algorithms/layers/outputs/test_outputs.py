@@ -98,14 +98,10 @@ def test_running_again_shows_the_new_result_while_the_old_is_on_the_map(
 ):
     import processing
 
-    for tool in ("greedyspanner", TOOL):
+    for tool, name in (("greedyspanner", "All cells"), (TOOL, "Standard")):
         output = QgsProcessingOutputLayerDefinition(form.format(tmp_path / "a.gpkg"), project)
         result = processing.runAndLoadResults(f"gss:{tool}", {**inputs, "OUTPUT": output})
-        (layer,) = (
-            v
-            for v in project.mapLayers().values()
-            if v.name().replace(" ", "").lower().startswith(tool)
-        )
+        (layer,) = project.mapLayersByName(f"{name}, k = 1.5: routes")
         assert len(records(layer)) == result["ROUTE_COUNT"]
 
 

@@ -85,7 +85,7 @@ class Session:
     def filter(self):
         if layer := self.desk.panel.network.currentLayer():
             layer.rollBack()
-            layer.setSubsetString("" if layer.subsetString() else "route_id > 1")
+            layer.setSubsetString("" if layer.subsetString() else "coalesce(to_site, '') <> 'S3'")
 
     def block_some_costs(self):
         if layer := self.desk.panel.costs.currentLayer():
