@@ -45,7 +45,7 @@ class Run:
         self.title, self._number, self._known = title, next(self._numbers), set(known)
         self._sources = set(map(QgsProcessingUtils.normalizeLayerSource, sources))
         self._layer_ids: list[str] = []
-        self._main = ""
+        self._main, self._stacked = "", 0
 
     def adopt(self, layer: QgsMapLayer, look: Look, *, rename: bool = True) -> None:
         """Call it for each layer, on the main thread, once that is in its project."""
@@ -82,17 +82,19 @@ class Run:
 
     @classmethod
     def _stack_arrivals(cls) -> None:
+        """A run is placed again only if it has grown, or an earlier one has just gone over it."""
+        cls._arriving = [run for run in cls._arriving if not sip.isdeleted(run._project)]
+        is_due = False
         for run in cls._arriving:
-            found = (
-                () if sip.isdeleted(run._project) else map(run._project.mapLayer, run._layer_ids)
-            )
-            layers = [layer for layer in found if layer is not None]
-            if layers:
+            nodes = map(run._project.layerTreeRoot().findLayer, run._layer_ids)
+            layers = [node.layer() for node in nodes if node is not None]
+            is_due = is_due or len(layers) > run._stacked
+            if is_due and layers:
                 stack(run._project, run.title, layers, run._known)
+                run._stacked = len(layers)
 
     @classmethod
     def _finish_arrivals(cls) -> None:
-        cls._arriving = [run for run in cls._arriving if not sip.isdeleted(run._project)]
         cls._stack_arrivals()
         newest = [run._project.mapLayer(run._main) for run in cls._arriving[-1:]]
         cls._arriving = []

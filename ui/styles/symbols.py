@@ -102,8 +102,8 @@ def leave_labels_to(newer: QgsVectorLayer, older: QgsVectorLayer) -> None:
     is_taken = f"{is_shown} AND {older.displayExpression()} IN ({', '.join(labels)})"
     settings, show = older.labeling().settings(), QgsPalLayerSettings.Property.Show
     properties = settings.dataDefinedProperties()
-    before = properties.property(show).expressionString() or "TRUE"
-    properties.setProperty(show, QgsProperty.fromExpression(f"{before} AND NOT ({is_taken})"))
+    before = properties.property(show).asExpression() if properties.isActive(show) else "TRUE"
+    properties.setProperty(show, QgsProperty.fromExpression(f"({before}) AND NOT ({is_taken})"))
     settings.setDataDefinedProperties(properties)
     older.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     older.triggerRepaint()

@@ -7,10 +7,12 @@ from qgis.core import (
     QgsLayerTreeGroup,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
+    QgsProcessingOutputLayerDefinition,
     QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtTest import QTest
 
 from support.tools import SAMPLE, SAMPLE_INPUTS, load
 
@@ -145,3 +147,18 @@ def test_a_models_results_lie_in_the_order_of_its_steps(project):
     ]
     history = project.mapLayersByName("2 Mt/yr: pipes")[0].metadata().history()
     assert [entry.split()[0] for entry in history] == ["Build", "Greedy", "Design"]
+
+
+def test_a_script_may_move_and_hide_a_result_at_once(project):
+    import processing
+
+    root = project.layerTreeRoot()
+    mine = root.addGroup("mine")
+    for _ in range(2):
+        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        processing.runAndLoadResults("gss:delaunayspanner", {**SAMPLE_INPUTS, "OUTPUT": output})
+        mine.addLayer(root.children()[0].layer()).setItemVisibilityChecked(False)
+        root.removeChildNode(root.children()[0])
+    QTest.qWait(10)
+    assert panel(root) == [{"mine": ["Delaunay: routes", "Delaunay (2): routes"]}]
+    assert not root.checkedLayers()

@@ -126,6 +126,7 @@ class RouteInspector(QgsDockWidget):
     def _open(self, is_open: bool) -> None:
         self._is_open = is_open
         self._set_mode(pick=is_open)
+        self._own_costs.wake(is_open)
         if is_open:
             self._poll.start()
             self.show_active_network()

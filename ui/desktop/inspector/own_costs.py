@@ -26,6 +26,15 @@ class OwnCosts:
         self._box, self.search = box, Background(self._found, lambda failure: None)
         self._network: NetworkLayer | None = None
         self._shown, self._is_chosen, self._made_on = "", False, ""
+        self._is_awake = False
+        self._rejected: set[str] = set()
+
+    def wake(self, is_awake: bool) -> None:
+        """Nothing is read for a dock that is closed."""
+        self._is_awake = is_awake
+        self.search.cancel()
+        self._rejected = set()
+        self.look()
 
     def forget(self) -> None:
         """Another network is coming."""
@@ -39,6 +48,7 @@ class OwnCosts:
         if self._made_on not in ("", made_on):
             self.forget()
         self._network, self._made_on = network, made_on
+        self._rejected = set()
         self.look()
 
     def notice_box(self) -> None:
@@ -57,19 +67,22 @@ class OwnCosts:
 
     def look(self, *details: Any) -> None:
         network = self._network
-        if network is None or self._is_chosen or self._shown:
+        if network is None or self._is_chosen or self._shown or not self._is_awake:
             return
         jobs: dict[str, Callable[[Progress], Costs]] = {}
         for layer in self._listed():
-            if _may_be_own(layer, network):
+            if layer.id() not in self._rejected and _may_be_own(layer, network):
                 with suppress(InputError):
                     jobs[layer.id()] = costs_job(layer, network)
+
+        rejected = self._rejected
 
         def work(progress: Progress) -> str:
             for layer_id, job in jobs.items():
                 with suppress(InputError):
                     if not job(progress.quiet()).mismatch.text:
                         return layer_id
+                rejected.add(layer_id)
             return ""
 
         if jobs:
