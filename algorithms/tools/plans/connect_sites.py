@@ -20,6 +20,7 @@ from ...core import InputError, IslandsError, Progress, Tree, steiner_tree
 from ...core.arrays import Ints
 from ...core.errors import abridge, abridge_groups
 from ...core.plans.steiner import steiner_forest
+from ...layers.engine_note import log_engine
 from ...layers.outputs.network_tables import chosen_routes_table
 from ...layers.plans.figures import role_error
 from ...layers.plans.plan import Plan
@@ -117,6 +118,7 @@ class ConnectSites(PlanTool):
         if refiner:
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
             plan = refiner.refine_tree(plan, anchors, refining)
+            log_engine(refiner.surface.grid, job.feedback)
         # On a raster, only a single path is known to be the cheapest.
         is_a_path = len(np.setdiff1d(needed, anchors)) < 2
         report = TreeReport(plan, to_storage, tree.optimal, is_a_path if refiner else tree.optimal)

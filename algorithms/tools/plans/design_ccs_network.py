@@ -25,6 +25,7 @@ from ...core.plans.ccs.design import Outcome, design_network
 from ...core.plans.ccs.problem import DEFAULT_TRENDS, Problem
 from ...core.plans.solver import Solver, solves_whole_numbers
 from ...core.progress import Progress
+from ...layers.engine_note import log_engine
 from ...layers.plans.design_problem import cautions_about, feasible_target, problem_of
 from ...layers.plans.design_tables import pipes_table, site_results_table
 from ...layers.plans.figures import Figures, parse_trends
@@ -206,6 +207,7 @@ class DesignCcsNetwork(PlanTool):
         if refiner:
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
             plan, design = refiner.refine_design(plan, design, order, easy_km, refining)
+            log_engine(refiner.surface.grid, job.feedback)
         report = DesignReport(plan, design, outcome, easy_km, cautions)
         self._write(job, report)
         return {
