@@ -62,6 +62,8 @@ def pages(provider: Any) -> dict[str, str]:
     sources = {"index": headless.ROOT / "README.md"}
     sources |= {path.stem: path for path in (headless.ROOT / "docs").glob("*.md")}
     texts = {name: path.read_text(encoding="utf-8") for name, path in sources.items()}
+    links = (f"- [{entry.title}]({name}.md)" for name, entry in catalogue().items())
+    texts["tools"] = "\n".join([make_reference.INTRODUCTION, *links])
     for tool in provider.algorithms():
         name = tool.helpUrl().rpartition("/")[2].removesuffix(".html")
         texts[name] = make_reference.section(tool)[1:] if name in catalogue() else _model_page(tool)
