@@ -22,7 +22,7 @@ def test_the_tutorial(project, tmp_path):
     def both_say(*phrases):
         for phrase in phrases:
             assert phrase in tutorial
-            assert phrase in log.infos[-1]
+            assert phrase in next(text for text in log.infos[::-1] if "Next, " in text)
 
     files = {
         "INPUT": "landcover.tif", "CLASS_TABLE": "class_costs.csv", "ELEVATION": "elevation.tif",
