@@ -24,7 +24,9 @@ def gdal_names(source):
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
             owner = ast.unparse(node.func.value)
             is_other = re.match(
-                r"np|io$|Q[A-Z]|Qgs|ctypes|require|subprocess|threading|optimize", owner
+                r"np|io$|Q[A-Z]|Qgs|ctypes|require|subprocess|threading|optimize|struct"
+                r"|configparser|price_lists|shapely|geometry$|shapes$",
+                owner,
             )
             if re.match("[A-Z][a-z]", node.func.attr) and not is_other:
                 yield node.func.attr

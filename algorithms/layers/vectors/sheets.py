@@ -70,10 +70,13 @@ def sheet_of(source: Snapshot) -> Sheet:
 
 
 def _workbook(path: Path) -> dict[str, Sheet]:
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _AS_TEXT}
+    # The oldest GDAL has only the options that all threads share.
+    get_option = getattr(gdal, "GetThreadLocalConfigOption", gdal.GetConfigOption)
+    set_option = getattr(gdal, "SetThreadLocalConfigOption", gdal.SetConfigOption)
+    before = {name: get_option(name, None) for name in _AS_TEXT}
     try:
         for name, value in _AS_TEXT.items():
-            gdal.SetThreadLocalConfigOption(name, value)
+            set_option(name, value)
         with gdal_errors():
             dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
             layers = map(dataset.GetLayer, range(dataset.GetLayerCount()))
@@ -89,7 +92,7 @@ def _workbook(path: Path) -> dict[str, Sheet]:
         ) from error
     finally:
         for name, earlier in before.items():
-            gdal.SetThreadLocalConfigOption(name, earlier)
+            set_option(name, earlier)
     return sheets
 
 

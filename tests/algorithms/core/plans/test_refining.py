@@ -86,6 +86,7 @@ def test_a_heavy_pipe_runs_straight_and_a_light_one_comes_to_it():
 
 
 def test_indianas_trees_are_within_a_percent_of_the_grids_optimum(shared_data):
+    pytest.importorskip("osgeo")
     (grid, sites), rng = real_data.indiana(shared_data), np.random.default_rng(7)
     network, extras = core.greedy_subset_spanner(grid, sites), []
     for _ in range(2):
