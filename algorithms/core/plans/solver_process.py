@@ -18,6 +18,8 @@ import scipy
 from scipy import sparse
 
 _PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+_DENSE = 50_000
+_OFF_BALANCE = 1e-7
 
 
 def solve(task: Any) -> dict[str, Any]:
@@ -39,22 +41,8 @@ def solve(task: Any) -> dict[str, Any]:
         )
         values, bound = result.x, result.mip_dual_bound
     else:
-        low, high = task["low"], task["high"]
-        equal = low == high
-        above, below = ~equal & (low > -np.inf), ~equal & (high < np.inf)
         has_highs = version >= "1.6.0"
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            result = optimize.linprog(
-                task["costs"],
-                sparse.vstack((matrix[below], -matrix[above])),
-                np.concatenate((high[below], -low[above])),
-                matrix[equal],
-                low[equal],
-                list(zip(task["least"], task["most"])),
-                method="highs" if has_highs else "interior-point",
-                options=options if has_highs else {"sparse": True, "tol": 1e-10, "presolve": False},
-            )
+        result = _relaxed(task, matrix, options if has_highs else None)
         values = result.x if result.status == 0 or not has_highs else None
         bound = result.fun if result.status == 0 else None
     return {
@@ -62,6 +50,46 @@ def solve(task: Any) -> dict[str, Any]:
         "bound": -math.inf if bound is None or math.isnan(bound) else bound,
         "finished": result.status == 0,
     }
+
+
+def _relaxed(task: Any, matrix: Any, highs_options: dict[str, Any] | None) -> Any:
+    """SciPy 1.5 has no HiGHS, and each of its methods fails on some programs."""
+    from scipy import optimize
+
+    low, high = task["low"], task["high"]
+    equal = low == high
+    above, below = ~equal & (low > -np.inf), ~equal & (high < np.inf)
+    rows = sparse.vstack((matrix[below], -matrix[above])), matrix[equal]
+    ways: list[tuple[str, dict[str, Any]]] = [("highs", highs_options or {})]
+    if highs_options is None:
+        ways = [
+            ("interior-point", {"sparse": True, "tol": tol, "presolve": False, "maxiter": 50})
+            for tol in (1e-8, 1e-9, 1e-10)
+        ]
+        ways += [("revised simplex", {}), ("simplex", {})] * (np.prod(matrix.shape) < _DENSE)
+    results = []
+    for method, options in ways:
+        is_dense = method.endswith("simplex")
+        unequal, equalities = (part.toarray() if is_dense else part for part in rows)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            result = optimize.linprog(
+                task["costs"],
+                unequal,
+                np.concatenate((high[below], -low[above])),
+                equalities,
+                low[equal],
+                list(zip(task["least"], task["most"])),
+                method=method,
+                options=options,
+            )
+        if highs_options is not None:
+            return result
+        error = max(np.abs(result.con).max(initial=0), -result.slack.min(initial=0))
+        results.append((result.status != 0, np.nan_to_num(error, nan=np.inf), result))
+        if result.status == 0 and error < _OFF_BALANCE:
+            break
+    return min(results, key=lambda one: one[:2])[2]
 
 
 def _serve(folder: Path, version: str) -> None:
