@@ -72,6 +72,20 @@ class Network:
         sites = np.flatnonzero(self.is_site)
         return lambda site: dijkstra(matrix, indices=sites[site])[sites]
 
+    @property
+    def first_steps(self) -> Ints:
+        """One for each route, which names it also after other routes have changed."""
+        return self.steps[self.step_starts[:-1]]
+
+    def steps_without(self, routes: Ints) -> Ints:
+        return self.steps_of(np.delete(np.arange(self.route_count), routes))[1]
+
+    def vertices_without(self, routes: Ints) -> Ints:
+        """Those of the other routes, and every node, with repeats."""
+        others = np.ones(self.route_count, bool)
+        others[routes] = False
+        return np.append(self.vertices[np.repeat(others, np.diff(self.vertex_starts))], self.nodes)
+
     def as_graph(self) -> SparseGraph:
         """The graph whose vertices are this network's nodes and whose steps are its routes."""
         return SparseGraph(len(self.nodes), self.from_node, self.to_node, self.cost)

@@ -135,7 +135,8 @@ def has_room_for_two(graph: Graph) -> bool:
 def uses_two_cores(graph: Graph) -> bool:
     return (
         isinstance(graph, Grid)
-        and _FEWEST_CELLS_FOR_TWO_CORES <= graph.sweep_size <= graph.size <= MOST_CELLS_FOR_TWO
+        and has_room_for_two(graph)
+        and graph.sweep_size >= _FEWEST_CELLS_FOR_TWO_CORES
         and (os.cpu_count() or 1) > 1
         and compiler.ready_kernels(len(graph.directions)) is not None
     )

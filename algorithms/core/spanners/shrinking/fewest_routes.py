@@ -169,10 +169,7 @@ class _Search:
         away = routes.costs_from_nodes(network.from_node[candidates])[:, routes.site_nodes[sites]]
         for route, nearest in zip(candidates, np.argsort(away, axis=1, kind="stable")):
             routes.on[route] = False
-            # The nearest sites nearly always settle it.
-            if not all(
-                self._referee.serves(routes, some) for some in np.split(sites[nearest], [4])
-            ):
+            if not self._referee.serves_nearest_first(routes, sites[nearest]):
                 routes.on[route] = True
         return routes if routes.on.all() else routes.rebuilt(self._graph)
 

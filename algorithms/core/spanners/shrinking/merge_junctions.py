@@ -99,14 +99,14 @@ class Merger:
     ) -> tuple[TrialNetwork, float]:
         """Without the routes that no pair needs and that trees hardly miss; and what that adds."""
         referee, spent = self._referee, 0.0
-        firsts = current.network.steps[current.network.step_starts[:-1]]
+        firsts = current.network.first_steps
         for step in firsts[np.argsort(-current.network.cost, kind="stable")].tolist():
             network = current.network
-            for route in np.flatnonzero(network.steps[network.step_starts[:-1]] == step):
+            for route in np.flatnonzero(network.first_steps == step):
                 away = current.costs_from_nodes(network.from_node[[route]])[0]
                 nearest = np.argsort(away[current.site_nodes], kind="stable")
                 current.on[route] = False
-                is_spare = all(referee.serves(current, some) for some in np.split(nearest, [4]))
+                is_spare = referee.serves_nearest_first(current, nearest)
                 without = current.rebuilt(self._graph) if is_spare else current
                 current.on[route] = True
                 if is_spare:
@@ -158,11 +158,7 @@ class Merger:
     ) -> tuple[TrialNetwork, dict[int, Ints]] | None:
         graph, target = self._graph, int(network.nodes[end])
         tails, heads, costs = network.from_node.copy(), network.to_node.copy(), network.cost.copy()
-        stays = np.ones(network.route_count, bool)
-        stays[routes] = False
-        taken = np.append(
-            network.vertices[np.repeat(stays, np.diff(network.vertex_starts))], network.nodes
-        )
+        taken = network.vertices_without(routes)
         paths = {}
         for route, start in zip(routes.tolist(), starts.tolist()):
             source, limit = int(network.nodes[start]), 1.25 * costs[route] + 3 * costs[stub]
@@ -183,6 +179,6 @@ class Merger:
         return TrialNetwork(replace(network, from_node=tails, to_node=heads, cost=costs)), paths
 
     def _applied(self, network: Network, merge: Merge) -> TrialNetwork:
-        kept = network.steps_of(np.delete(np.arange(network.route_count), list(merge.paths)))[1]
+        kept = network.steps_without(ints(list(merge.paths)))
         steps = np.concatenate((kept, *merge.paths.values()))
         return TrialNetwork(collapse(self._graph, steps, self._referee.table.sites))

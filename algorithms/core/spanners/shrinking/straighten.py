@@ -32,7 +32,7 @@ class Straightener:
         for vertex in network.nodes[~network.is_site].tolist():
             current = self._junction_moved(current, vertex)
         network = current.network
-        for step in network.steps[network.step_starts[:-1]].tolist():
+        for step in network.first_steps.tolist():
             current = self._route_relaid(current, step)
         return current
 
@@ -44,7 +44,7 @@ class Straightener:
 
     def _route_relaid(self, current: TrialNetwork, first_step: int) -> TrialNetwork:
         network = current.network
-        routes = np.flatnonzero(network.steps[network.step_starts[:-1]] == first_step)
+        routes = np.flatnonzero(network.first_steps == first_step)
         ends = network.nodes[np.append(network.from_node[routes], network.to_node[routes])]
         if not self._is_new(network, routes) or ends[0] == ends[1]:
             return current
@@ -98,11 +98,8 @@ class Straightener:
         return [int(cells[at]) for at in dict.fromkeys((best, nearer)) if totals[at] < 0]
 
     def _clear_of_others(self, network: Network, routes: Ints) -> AbstractContextManager[None]:
-        others = np.ones(network.route_count, bool)
-        others[routes] = False
-        taken = network.vertices[np.repeat(others, np.diff(network.vertex_starts))]
         own = network.nodes[np.append(network.from_node[routes], network.to_node[routes])]
-        return self._graph.avoiding(np.setdiff1d(np.append(taken, network.nodes), own))
+        return self._graph.avoiding(np.setdiff1d(network.vertices_without(routes), own))
 
     def _paths(self, source: int, targets: Ints, at_most: float) -> Ints:
         with closing(open_search(self._graph, source)) as search:
@@ -113,7 +110,7 @@ class Straightener:
     def _replaced(self, current: TrialNetwork, routes: Ints, steps: Ints) -> TrialNetwork:
         """Unchanged if the new paths would add a route, or a dead end."""
         network = current.network
-        kept = network.steps_of(np.delete(np.arange(network.route_count), routes))[1]
+        kept = network.steps_without(routes)
         new = collapse(self._graph, np.union1d(kept, steps), self._referee.table.sites)
         if new.route_count > network.route_count or (new.degree[~new.is_site] == 1).any():
             return current

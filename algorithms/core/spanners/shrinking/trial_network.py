@@ -98,6 +98,10 @@ class Referee:
                 table.tighten(int(some[row]), other, costs[row, other] / self.k, self.progress)
         return True
 
+    def serves_nearest_first(self, trial: TrialNetwork, sites: Ints) -> bool:
+        """For sites in order of their distance from a change: the first few nearly always tell."""
+        return all(self.serves(trial, some) for some in np.split(sites, [4]))
+
     def uses(self, trial: TrialNetwork, watched: Ints) -> Ints:
         key = self, watched.tobytes()
         if key not in trial.known_uses:
