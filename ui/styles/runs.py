@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any, ClassVar, NamedTuple
 
 from qgis import utils
-from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
@@ -70,9 +70,7 @@ class Run:
             layer.setCustomProperty(_COLOUR_PROPERTY, _free_colour(look.colours, taken))
         self._main = layer.id() if look.colours or not self._main else self._main
         look.apply(layer, layer.customProperty(_COLOUR_PROPERTY) or "")
-        for other in others:
-            if isinstance(layer, QgsVectorLayer) and isinstance(other, QgsVectorLayer):
-                leave_labels_to(layer, other)
+        leave_labels_to(layer, others)
         layer.triggerRepaint()
 
         # Layers arrive in no fixed order, and some versions of QGIS place them only after this.

@@ -7,6 +7,7 @@ from qgis.core import (
     QgsFeatureRenderer,
     QgsFeatureRequest,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
@@ -83,9 +84,10 @@ def label_by(layer: QgsVectorLayer, field: str, only: str = "TRUE") -> None:
     layer.setDisplayExpression(QgsExpression.quotedColumnRef(field))
 
 
-def leave_labels_to(newer: QgsVectorLayer, older: QgsVectorLayer) -> None:
+def leave_labels_to(newer: QgsMapLayer, others: list[QgsMapLayer]) -> None:
     """While `newer` is on the map, the sites that it labels are not labelled a second time."""
-    if not all(isinstance(one.labeling(), QgsVectorLayerSimpleLabeling) for one in (newer, older)):
+    olders = list(filter(_has_simple_labels, others))
+    if not olders or not _has_simple_labels(newer):
         return
     name, labelled = newer.displayExpression(), newer.labeling().settings().fieldName
     request = QgsFeatureRequest().setFilterExpression(
@@ -99,7 +101,17 @@ def leave_labels_to(newer: QgsVectorLayer, older: QgsVectorLayer) -> None:
     # Not is_layer_visible, which waits for the main thread while that may wait for the drawing.
     own_id = QgsExpression.quotedString(newer.id())
     is_shown = f"coalesce(array_contains(@map_layer_ids, {own_id}), TRUE)"
-    is_taken = f"{is_shown} AND {older.displayExpression()} IN ({', '.join(labels)})"
+    for older in olders:
+        _hide_labels(older, f"{is_shown} AND {older.displayExpression()} IN ({', '.join(labels)})")
+
+
+def _has_simple_labels(layer: QgsMapLayer) -> bool:
+    return isinstance(layer, QgsVectorLayer) and isinstance(
+        layer.labeling(), QgsVectorLayerSimpleLabeling
+    )
+
+
+def _hide_labels(older: QgsVectorLayer, is_taken: str) -> None:
     settings, show = older.labeling().settings(), QgsPalLayerSettings.Property.Show
     properties = settings.dataDefinedProperties()
     before = properties.property(show).asExpression() if properties.isActive(show) else "TRUE"
