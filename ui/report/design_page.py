@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 
-from ...algorithms.core.plans.ccs.costing import Design
-from ...algorithms.core.plans.ccs.design import PROVEN_GAP, Outcome, bound_without_pipes
-from ...algorithms.core.plans.ccs.problem import DEFAULT_TRENDS
+from ...algorithms.core.designs.costing import Design
+from ...algorithms.core.designs.design import PROVEN_GAP, Outcome, bound_without_pipes
+from ...algorithms.core.designs.problem import DEFAULT_TRENDS
 from ...algorithms.layers.plans.design_tables import uses_of
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE

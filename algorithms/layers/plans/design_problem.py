@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...core.designs.problem import Facility, Problem
 from ...core.errors import InputError, abridge
-from ...core.plans.ccs.problem import Facility, Problem
 from ...translation import tr
 from ..sites.site_reader import CAPTURE, STORAGE, Sites
 from ..vectors.network_layer import NetworkLayer

@@ -8,8 +8,8 @@ from typing import Any
 from qgis.core import QgsFields, QgsGeometry, QgsWkbTypes
 
 from ...compat import fields
-from ...core.plans.ccs.costing import Design, Use
-from ...core.plans.ccs.problem import Facility
+from ...core.designs.costing import Design, Use
+from ...core.designs.problem import Facility
 from ..outputs.feature_writer import FeatureTable, carried_fields, line, point
 from ..sites.site_reader import CAPTURE
 from ..vectors.network_origin import FIELDS

@@ -10,8 +10,8 @@ from typing import Any
 from qgis.core import QgsProcessingFeedback
 
 from ...compat import plain
+from ...core.designs.problem import DEFAULT_TRENDS, Facility, Trend, check_trends
 from ...core.errors import InputError, abridge
-from ...core.plans.ccs.problem import DEFAULT_TRENDS, Facility, Trend, check_trends
 from ...text.delimited import parse_figure
 from ...translation import tr
 from ..sites.site_reader import CAPTURE, STORAGE, Sites, field_named

@@ -11,9 +11,9 @@ import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from ...core.arrays import Floats, Ints, no_ints
+from ...core.designs.costing import Design, costed, pipe_capital
 from ...core.errors import InputError, abridge
 from ...core.graphs.network import Network
-from ...core.plans.ccs.costing import Design, costed, pipe_capital
 from ...core.plans.forest import Demand, Forest
 from ...core.plans.refining import EXPECTED_SWEEPS, refined
 from ...core.progress import Progress

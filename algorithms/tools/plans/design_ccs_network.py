@@ -21,8 +21,8 @@ from ....ui.styles import palette, plan_styles
 from ....ui.styles.runs import Look
 from ...core import InputError
 from ...core.arrays import Ints
-from ...core.plans.ccs.design import Outcome, design_network
-from ...core.plans.ccs.problem import DEFAULT_TRENDS, Problem
+from ...core.designs.design import Outcome, design_network
+from ...core.designs.problem import DEFAULT_TRENDS, Problem
 from ...core.plans.solver import Solver, solves_whole_numbers
 from ...core.progress import Progress
 from ...layers.engine_note import log_engine

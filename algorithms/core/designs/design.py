@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import InputError
-from ...progress import Progress
-from ..solver import Solver, solves_whole_numbers
+from ..arrays import Floats
+from ..errors import InputError
+from ..plans.solver import Solver, solves_whole_numbers
+from ..progress import Progress
 from .costing import Design, InvalidDesign, costed
 from .problem import Problem
-from .program import DesignProgram
+from .search.program import DesignProgram
 
 MOST_ROUTES = 10_000
 # A design this near its bound counts as proven, as it does for CPLEX and HiGHS.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ..arrays import Floats
 from .problem import Facility, Problem
 
 # Of the flow in question: the slack that a solver's arithmetic needs.

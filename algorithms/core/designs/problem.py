@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...arrays import Floats, Ints, undirected_matrix
-from ...errors import InputError
+from ..arrays import Floats, Ints, undirected_matrix
+from ..errors import InputError
 
 # With right-of-way costs, SimCCS sizes pipes for this share of their capacity.
 _UTILISATION = 0.93

@@ -15,9 +15,9 @@ import numpy as np
 from scipy.sparse import coo_matrix
 
 from ...arrays import Floats
+from ...plans.solver import Program
 from ...progress import Progress
-from ..solver import Program
-from .problem import Facility, Problem
+from ..problem import Facility, Problem
 
 Terms = Iterable[tuple[int, float]]
 

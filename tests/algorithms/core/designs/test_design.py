@@ -9,9 +9,9 @@ import pytest
 from scipy import optimize
 
 from gss.algorithms.core import Progress
-from gss.algorithms.core.plans.ccs.costing import InvalidDesign, costed
-from gss.algorithms.core.plans.ccs.design import bound_without_pipes, design_network
-from gss.algorithms.core.plans.ccs.problem import Facility, Problem, Trend
+from gss.algorithms.core.designs.costing import InvalidDesign, costed
+from gss.algorithms.core.designs.design import bound_without_pipes, design_network
+from gss.algorithms.core.designs.problem import Facility, Problem, Trend
 from gss.algorithms.core.plans.solver import Solver, solves_whole_numbers
 
 # Both change trend at a whole number of Mt/yr, so that an optimum has whole flows.
