@@ -10,6 +10,7 @@ from ...algorithms.core.designs.costing import Design
 from ...algorithms.core.designs.design import PROVEN_GAP, Outcome, bound_without_pipes
 from ...algorithms.core.designs.problem import DEFAULT_TRENDS
 from ...algorithms.layers.plans.design_tables import uses_of
+from ...algorithms.layers.plans.figures import ColumnRead
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE
 from ...algorithms.translation import tr
@@ -28,6 +29,7 @@ class DesignReport:
     in_network: Outcome
     easy_km: float
     cautions: list[str]
+    columns_read: list[ColumnRead]
 
     @property
     def bound(self) -> float:
@@ -143,6 +145,8 @@ def design_page(report: DesignReport) -> str:
         or paragraph(tr("None.")),
         heading(tr("Left unbuilt")),
         bullets(_unbuilt(report)),
+        heading(tr("What was read")),
+        table((tr("Table"), tr("Column"), tr("Figure")), report.columns_read, 3),
         heading(tr("Assumptions and units")),
         bullets(_assumptions(report)),
         _pipe_costs(design),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingFeedback
 
@@ -25,11 +25,23 @@ _MAY_BE_NEGATIVE = ("unit_cost", "var_om")
 _IMPLAUSIBLE = {CAPTURE: 500, STORAGE: 1e7}
 
 
+class ColumnRead(NamedTuple):
+    """What was taken from one column, for the log and the report."""
+
+    layer: str
+    heading: str
+    figure: str
+
+    def sentence(self) -> str:
+        return tr("'{layer}': {figure} is read from '{heading}'.", **self._asdict())
+
+
 @dataclass
 class Figures:
     """Gathers a `Facility` for each site, with its node still to be set."""
 
     facilities: list[Facility] = field(default_factory=list)
+    columns: list[ColumnRead] = field(default_factory=list)
     _noted: dict[str, list[str]] = field(default_factory=dict)
 
     def read(self, source: Snapshot, sites: Sites, chosen: dict[str, str]) -> None:
@@ -38,6 +50,7 @@ class Figures:
         for name in ("capacity", *_COSTS, *_WELLS):
             if own := chosen.get(name) or field_named(source, name):
                 columns[name] = field_index(source, own)
+                self.columns.append(ColumnRead(source.name, own, name))
         if "capacity" not in columns:
             raise InputError(
                 "'{layer}' has no field 'capacity'. Choose the capacity field: Mt a year for "

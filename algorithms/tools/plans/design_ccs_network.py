@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from enum import IntEnum
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -28,7 +27,7 @@ from ...core.progress import Progress
 from ...layers.engine_note import log_engine
 from ...layers.plans.design_problem import cautions_about, feasible_target, problem_of
 from ...layers.plans.design_tables import pipes_table, site_results_table
-from ...layers.plans.figures import Figures, parse_trends
+from ...layers.plans.figures import parse_trends
 from ...layers.plans.plan import Plan
 from ...layers.sites.site_nodes import nodes_of
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
@@ -36,8 +35,9 @@ from ...translation import tr
 from ..framework.inputs import is_set
 from ..framework.parameters import LINES, POINTS, declare_network, optional_sink, real, report_file
 from ..framework.plan_tool import PlanTool
-from ..framework.site_inputs import declare_site_fields, declare_site_layers, site_field
+from ..framework.site_inputs import declare_site_fields, declare_site_layers
 from ..framework.tool import Job
+from .figure_inputs import declare_figures, read_figures
 
 
 class Goal(IntEnum):
@@ -56,7 +56,8 @@ class DesignCcsNetwork(PlanTool):
             "Each site needs a role and a capacity: Mt a year for capture, Mt in all for storage. "
             "Its cost is either unit_cost ($ a tonne), or fixed_cost ($M), fixed_om ($M a year) "
             "and var_om ($ a tonne), and for storage well_rate (Mt a year), well_cost ($M) and "
-            "well_om ($M a year). A cost that is missing is 0.\n\n"
+            "well_om ($M a year). A cost that is missing is 0. The log and the report show which "
+            "columns were read.\n\n"
             "Pipes are sized by their flow. Pumping, pressure and losses are not modelled."
         )
 
@@ -64,7 +65,7 @@ class DesignCcsNetwork(PlanTool):
         declare_network(self)
         declare_site_layers(self, tr("Sites"), tr("Sites of the network, with their figures."))
         declare_site_fields(self, tr("If it is not set, the field 'role' is used."))
-        self._declare_figures()
+        declare_figures(self)
         goals = [
             tr("Capture all that can be stored"),
             tr("Meet the target"),
@@ -109,28 +110,6 @@ class DesignCcsNetwork(PlanTool):
             QgsProcessingOutputBoolean("OPTIMAL", tr("Proven within 0.01% of the bound"))
         )
 
-    def _declare_figures(self) -> None:
-        self.add(
-            site_field("CAPACITY_FIELD", tr("Capacity field")),
-            tr("Mt a year for capture, and Mt in all for storage. If it is not set, 'capacity'."),
-        )
-        self.add(
-            site_field("UNIT_COST_FIELD", tr("Cost per tonne field")),
-            tr(
-                "In $. Unless empty or 0, it replaces the site's other costs. If not set, "
-                "'unit_cost'."
-            ),
-        )
-        for name, label in (
-            ("CAPACITY_FIELD", tr("Capacity field of the storage sites")),
-            ("UNIT_COST_FIELD", tr("Cost per tonne field of the storage sites")),
-        ):
-            self.add(
-                site_field(f"STORAGE_{name}", label, "STORAGE"),
-                tr("For a layer of storage sites that gives this field another name."),
-                advanced=True,
-            )
-
     def _declare_assumptions(self) -> None:
         headers = [
             tr("$M a km for each Mt/yr"),
@@ -174,7 +153,7 @@ class DesignCcsNetwork(PlanTool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         network, easy_km = self.read_network(job), self.number(job, "EASY_KM")
-        sites, figures = self._read_sites(job)
+        sites, figures = read_figures(self, job, self._sites, self.crs)
         nodes = nodes_of(sites, network, job.feedback, by_label=self._sites.has_chosen_labels)
         problem = self._with_settings(
             job, problem_of(network, sites, nodes, figures.facilities, easy_km), sites, nodes
@@ -208,7 +187,7 @@ class DesignCcsNetwork(PlanTool):
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
             plan, design = refiner.refine_design(plan, design, order, easy_km, refining)
             log_engine(refiner.surface.grid, job.feedback)
-        report = DesignReport(plan, design, outcome, easy_km, cautions)
+        report = DesignReport(plan, design, outcome, easy_km, cautions, figures.columns)
         self._write(job, report)
         return {
             "YEARLY_COST": design.yearly_cost,
@@ -219,18 +198,6 @@ class DesignCcsNetwork(PlanTool):
             "OPTIMAL": report.proven,
             "SAVING": plan.saving,
         }
-
-    def _read_sites(self, job: Job) -> tuple[Sites, Figures]:
-        each, figures = self._sites.read_each(job, self.crs), Figures()
-        for name, sites in each.items():
-            layer, chosen = self._sites.layers[name], {}
-            for figure in ("capacity", "unit_cost"):
-                chosen[figure] = field = self.text(job, f"{figure.upper()}_FIELD")
-                if name == "STORAGE":
-                    shared = field if layer.fields.lookupField(field) >= 0 else ""
-                    chosen[figure] = self.text(job, f"STORAGE_{figure.upper()}_FIELD") or shared
-            figures.read(layer, sites, chosen)
-        return reduce(Sites.joined, each.values()), figures
 
     def _with_settings(self, job: Job, problem: Problem, sites: Sites, nodes: Ints) -> Problem:
         problem = replace(

@@ -69,7 +69,7 @@ def test_with_only_roles_and_capacities_it_says_what_it_assumed(line):
     result = run(TOOL, feedback, **{**line, "SITES": bare})
     assert result["YEARLY_COST"] == pytest.approx(pipe(10, 4) + pipe(20, 5))
     assert "so 0 is assumed: Plant, Mill." in feedback.warnings[0]
-    assert "30 years" in feedback.infos[0]
+    assert any("30 years" in info for info in feedback.infos)
 
 
 def test_two_layers_with_fields_of_their_own(line):
