@@ -79,6 +79,17 @@ class Frame:
         columns, up = np.nan_to_num(places).clip(0, counts - 1).astype(np.int64).T
         return (self.shape[0] - 1 - up) * self.shape[1] + columns, within
 
+    def near_border(self, points: Floats, cells: float) -> Bools:
+        """Whether each point is within this part of a cell of the border between two."""
+        places = self.to_cells(points)
+        return (np.abs(places - places.round()) >= 0.5 - cells).any(axis=1)
+
+    @property
+    def diagonal_metres(self) -> float:
+        """Of a cell in the middle; 0 if that is off the globe."""
+        rows, columns = (size // 2 - np.array([0.5, -0.5]) for size in self.shape)
+        return float(np.nanmax(self.globe.metres_along(self.to_map(rows, columns)), initial=0))
+
     def wrap(self, points: Floats) -> Floats:
         """Points moved by full turns for the grid to see them, as one from 0 to 360° needs."""
         return self.globe.wrapped(points, self.left, self.right)

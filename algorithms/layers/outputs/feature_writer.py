@@ -104,9 +104,8 @@ class FeatureTable:
         progress: Progress,
     ) -> int:
         """Write a file, or a layer of one. Return how many texts were cut short. Raises OSError."""
-        nested = [index for index, one in enumerate(self.fields) if is_nested(one)]
-        if nested:
-            return self._with_text_in(nested).save(path, layer_name, context, progress)
+        if any(map(is_nested, self.fields)):
+            return self.flattened().save(path, layer_name, context, progress)
         driver, options = vector_driver(path), QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding, options.layerName = driver, "UTF-8", layer_name
         if path.exists():
@@ -138,8 +137,9 @@ class FeatureTable:
             progress.quiet().wait_for(lambda: _index(path, layer_name or path.stem))
         return cut
 
-    def _with_text_in(self, columns: list[int]) -> FeatureTable:
-        """Few formats hold lists, maps or bytes, so those are written as JSON."""
+    def flattened(self) -> FeatureTable:
+        """Few formats hold lists, maps or bytes, nor does a temporary layer: they become text."""
+        columns = [index for index, one in enumerate(self.fields) if is_nested(one)]
         schema = QgsFields()
         for index, one in enumerate(self.fields):
             schema.append(field(one.name(), str) if index in columns else one)

@@ -13,6 +13,7 @@ from ...core.designs.problem import Facility
 from ..outputs.feature_writer import FeatureTable, carried_fields, line, point
 from ..sites.site_reader import CAPTURE
 from ..vectors.network_origin import FIELDS
+from ..vectors.site_record import RECORD_FIELD, record_values
 from .plan import Plan
 
 _SITE_FIELDS = {
@@ -34,7 +35,8 @@ def pipes_table(plan: Plan, design: Design) -> FeatureTable:
     rights = {"row_cost": float} if network.fields.lookupField("row_cost") >= 0 else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-        for route in plan.routes.tolist():
+        notes = record_values(plan.record, len(plan.routes))
+        for route, own_notes in zip(plan.routes.tolist(), notes):
             flow, capital = float(design.flows[route]), float(design.pipe_capital[route])
             way = 1 if flow > 0 else -1
             nodes = [int(network.from_node[route]), int(network.to_node[route])][::way]
@@ -51,12 +53,14 @@ def pipes_table(plan: Plan, design: Design) -> FeatureTable:
                 *(float(network.text(route, name) or 0) for name in rights),
                 float(network.length_km[route]),
                 *(origin.values() if origin else (None, None)),
+                own_notes,
             ]
             yield line(network.points[route][::way]), values
 
     schema = fields(
         route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, flow=float,
         yearly_cost=float, capital=float, cost=float, **rights, length_km=float, **FIELDS,
+        **{RECORD_FIELD: str},
     )  # fmt: skip
     return FeatureTable(schema, QgsWkbTypes.Type.LineString, network.crs, len(plan.routes), rows())
 
@@ -78,4 +82,5 @@ def site_results_table(plan: Plan, design: Design) -> FeatureTable:
         values += [use.amount, use.wells, float(use.yearly), float(use.capital)]
         rows.append((point(*plan.places[index]), values))
     schema = carried_fields(others, **_SITE_FIELDS)
-    return FeatureTable(schema, QgsWkbTypes.Type.Point, plan.network.crs, len(rows), rows)
+    table = FeatureTable(schema, QgsWkbTypes.Type.Point, plan.network.crs, len(rows), rows)
+    return table.flattened()

@@ -1,128 +1,319 @@
-"""Finds each site's node in a network, and notices a site that is no longer where its node is."""
+"""Gives sites the nodes that their spanner gave them, and leaves out those that it left out."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from ...core.arrays import Ints
-from ...core.errors import InputError, abridge
+from ...core.arrays import Bools, Floats, Ints
+from ...core.errors import InputError, abridge, require
 from ...core.progress import Progress
 from ...translation import tr
 from ..ground.globe import globe_of
 from ..ground.measuring import TOLERATED_SCALE_ERROR
-from ..ground.reprojection import Reprojection
-from ..vectors.network_layer import NO_NODE, NetworkLayer
-from .site_areas import cells_of_area
+from ..vectors.network_layer import NetworkLayer
+from ..vectors.node_finder import NO_NODE, NOT_SERVED
+from .placed_sites import marked_left_out
+from .site_areas import cells_of_area, wide_area_cautions
+from .site_names import NodeNames
+from .site_notes import boxes_on, points_on
 from .site_reader import Sites
 
 # In cells: how far a site may lie from its node.
 _NEARBY = 3
+_MOST_NAMED = 50
 
 
-def nodes_of(
-    sites: Sites, network: NetworkLayer, feedback: QgsProcessingFeedback, *, by_label: bool
-) -> Ints:
-    """The node of each site. With `by_label`, one that lies elsewhere is found by its label."""
-    nodes = network.nodes_at(sites.points)
-    if sites.areas:
-        sites = _with_areas_at_their_nodes(sites, network, nodes)
-    in_place = nodes != NO_NODE
+@dataclass(frozen=True)
+class SitesOnNetwork:
+    """The sites that a network serves: by their parameter in `layers`, and together in `sites`.
+
+    `cautions` were logged, and belong in the report.
+    """
+
+    layers: dict[str, Sites]
+    sites: Sites
+    nodes: Ints
+    cautions: list[str]
+
+
+def find_nodes(
+    layers: dict[str, Sites],
+    network: NetworkLayer,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+    *,
+    by_label: bool,
+) -> SitesOnNetwork:
+    """With `by_label`, a site that has moved a little is found by its label."""
+    given = reduce(Sites.joined, layers.values())
+    search = _Search(given, network, progress)
+    search.place_areas()
+    if not search.knows_all:
+        search.settle_borders()
+        search.leave_out(np.concatenate([marked_left_out(sites) for sites in layers.values()]))
     if by_label:
-        # A site that was snapped lies away from its node, which still bears its label.
-        for index in np.flatnonzero(~in_place):
-            label = f";{sites.labels[index]};"
-            named = [node for node, text in network.site_labels.items() if label in f";{text};"]
-            nodes[index] = named[0] if len(named) == 1 else NO_NODE
-    if (nodes == NO_NODE).any():
-        raise InputError(
-            "These sites are not nodes of '{layer}': {sites}. Run the spanner with them, or "
-            "restore their routes. For sites that were snapped, use the placed sites or set the "
-            "label field.",
-            layer=network.name,
-            sites=abridge([sites.labels[index] for index in np.flatnonzero(nodes == NO_NODE)], 50),
-        )
-    _check_distances(sites, network, nodes, in_place, feedback)
-    junctions = [
-        index for index, node in enumerate(nodes.tolist()) if node not in network.site_labels
-    ]
-    if junctions and network.site_labels:
-        feedback.pushWarning(
-            tr(
-                "Junctions of the network are among the sites ({count}): {sites}. They are served "
-                "too, which may cost more. On a layer of nodes, select those whose kind is 'site'.",
-                count=len(junctions),
-                sites=abridge([sites.labels[index] for index in junctions]),
-            )
-        )
-    return nodes
+        search.find_by_label()
+    if not search.knows_all:
+        search.find_snapped()
+        search.leave_out(search.outside())
+    search.refuse_strangers()
+
+    is_served = search.nodes != NOT_SERVED
+    ends = np.cumsum([len(sites.labels) for sites in layers.values()])
+    served = {
+        name: _only(sites, kept)
+        for (name, sites), kept in zip(layers.items(), np.split(is_served, ends))
+    }
+    sites, nodes = reduce(Sites.joined, served.values()), search.nodes[is_served]
+    cautions = search.cautions()
+    cautions += wide_area_cautions(sites, network.finder.nodes[nodes], network.frame, progress)
+    for caution in cautions:
+        feedback.pushWarning(caution)
+    return SitesOnNetwork(served, sites, nodes, cautions)
 
 
-def _with_areas_at_their_nodes(sites: Sites, network: NetworkLayer, nodes: Ints) -> Sites:
-    """Fill in `nodes`: of the site nodes in an area, that with its label or the spare one."""
-    nodes[list(sites.areas)] = NO_NODE
-    points, taken, frame = sites.points.copy(), set(nodes.tolist()), network.frame
-    places = Reprojection(network.crs, frame.crs, network.context).points(network.nodes)
-    vertices, within = frame.locate(frame.wrap(places))
-    for index in sites.areas:
-        cells, label = cells_of_area(sites, index, frame, Progress()), sites.labels[index]
-        inside = np.flatnonzero(within & np.isin(vertices, cells)).tolist()
-        found = [node for node in inside if node in network.site_labels or not network.site_labels]
-        named = [node for node in found if f";{label};" in f";{network.site_labels.get(node)};"]
-        found = named or [node for node in found if node not in taken] or found
+def _only(sites: Sites, is_kept: Bools) -> Sites:
+    kept = np.flatnonzero(is_kept).tolist()
+    ends = np.cumsum([len(points) for points, _ in sites.origins])
+    return replace(
+        sites,
+        labels=[sites.labels[index] for index in kept],
+        roles=[sites.roles[index] for index in kept],
+        attributes=[sites.attributes[index] for index in kept],
+        feature_ids=[sites.feature_ids[index] for index in kept],
+        points=sites.points[is_kept],
+        areas={new: sites.areas[old] for new, old in enumerate(kept) if old in sites.areas},
+        origins=[
+            (points[own], way) for (points, way), own in zip(sites.origins, np.split(is_kept, ends))
+        ],
+    )
+
+
+class _Search:
+    """Starts from the `NodeFinder`'s answer. Each step fills in `nodes` where that had none.
+
+    Unless it `knows_all`, the network has no record of its sites or has lost a part of it.
+    """
+
+    def __init__(self, sites: Sites, network: NetworkLayer, progress: Progress) -> None:
+        self._sites, self._network, self._progress = sites, network, progress
+        self._finder, self._frame = network.finder, network.frame
+        self._names = NodeNames(network)
+        self._points = points_on(sites, self._frame)
+        self.knows_all = network.record is not None and network.record.is_whole
+        self.nodes = self._finder.find(self._points)
+        self.nodes[list(sites.areas)] = NO_NODE
+        self._in_doubt = {
+            index: around
+            for index, around in self._finder.in_doubt(self._points).items()
+            if index not in sites.areas
+        }
+        self._is_outside = ~self._frame.locate(self._points)[1]
+        # The sites whose distance from their node must be checked, and those that are guesses.
+        self._is_loose = (self.nodes >= 0) & (not network.knows_its_cells)
+        self._is_guess = np.zeros(len(self.nodes), bool)
+        self._undecided: list[int] = []
+
+    def place_areas(self) -> None:
+        areas = list(self._sites.areas)
+        boxes = boxes_on(self._sites, self._points, self._frame)[areas]
+        is_noted, self.nodes[areas] = self._finder.noted(boxes)
+        taken = set(self.nodes.tolist())
+        for index, noted in zip(areas, is_noted):
+            if not noted:
+                self.nodes[index] = self._node_in_area(index, taken)
+
+    def _node_in_area(self, index: int, taken: set[int]) -> int:
+        """Of the site nodes in an area, that with its label, or else the spare one."""
+        frame, label = self._frame, self._sites.labels[index]
+        cells = cells_of_area(self._sites, index, frame, self._progress)
+        self._is_outside[index] = not len(cells)
+        node_cells, within = frame.locate(frame.wrap(self._finder.nodes))
+        inside = np.flatnonzero(within & self._finder.is_site & np.isin(node_cells, cells)).tolist()
+        found = [node for node in self._names.bearing(label) if node in inside]
+        if not found and not self.knows_all:
+            found = [node for node in inside if node not in taken] or inside
         if len(found) > 1:
             raise InputError(
                 "The site {site} covers several nodes of '{layer}'. Set the label field that the "
                 "spanner had, or use its placed sites.",
                 site=label,
-                layer=network.name,
+                layer=self._network.name,
             )
-        for node in found:
-            nodes[index], points[index] = node, network.nodes[node]
-    return replace(sites, points=points)
+        return found[0] if found else NO_NODE
 
+    @cached_property
+    def _spanners_labels(self) -> list[str] | None:
+        near = {index: [node] for index, node in enumerate(self.nodes.tolist()) if node >= 0}
+        return self._names.spanners_labels(self._sites, {**near, **self._in_doubt})
 
-def _check_distances(
-    sites: Sites,
-    network: NetworkLayer,
-    nodes: Ints,
-    in_place: Ints,
-    feedback: QgsProcessingFeedback,
-) -> None:
-    metres = globe_of(network.crs).metres(network.wrapped(sites.points), network.nodes[nodes])
-    # How far a site may lie from its node without a word, and how far at all.
-    quiet, most = 10 * float(np.median(network.length_km)), math.inf
-    if network.origin is not None:
-        frame, snapped = network.origin.frame, network.origin.snapped_m
-        cell = np.nanmax(
-            frame.globe.metres_along(frame.to_map(np.arange(2), np.arange(2))), initial=0
-        )
-        quiet, most = snapped * (1 + 2 * TOLERATED_SCALE_ERROR), snapped + _NEARBY * cell
-        most = max(most, quiet)
-    away = ~(metres <= quiet) & ~(in_place & network.knows_its_cells)
+    def settle_borders(self) -> None:
+        """Of the nodes around a site on a border, its own is the one that names it."""
+        for index, around in self._in_doubt.items():
+            if self._spanners_labels is not None:
+                named = self._names.bearing(self._spanners_labels[index])
+                around = [node for node in around if node in named]
+            if self.nodes[index] not in around:
+                self.nodes[index] = around[0] if around else NO_NODE
+            if len(around) > 1:
+                self._undecided.append(index)
 
-    def listed(chosen: Ints) -> str:
-        return abridge(
-            [f"{sites.labels[i]} ({metres[i] / 1000:,.3f} km)" for i in chosen], 20, "; "
-        )
+    def leave_out(self, which: Bools) -> None:
+        self.nodes[which & (self.nodes == NO_NODE)] = NOT_SERVED
 
-    moved = np.flatnonzero(away & ~(metres <= most))
-    if len(moved):
-        raise InputError(
-            "These sites have moved since '{layer}' was made, and lie this far from their nodes: "
-            "{sites}. Run the spanner again with the sites where they are now.",
-            layer=network.name,
-            sites=listed(moved),
-        )
-    if away.any():
-        feedback.pushWarning(
+    def outside(self) -> Bools:
+        """The sites that are off the network's raster, to which no spanner could have led."""
+        return self._is_outside & (self._network.origin is not None)
+
+    def _missing_points(self) -> list[int]:
+        missing = np.flatnonzero(self.nodes == NO_NODE).tolist()
+        return [index for index in missing if np.isfinite(self._points[index]).all()]
+
+    def find_by_label(self) -> None:
+        # In a large table, a site far outside the raster may well share a name with one on it.
+        is_far = self.outside() & (not self.knows_all)
+        for index in self._missing_points():
+            named = self._names.bearing(self._sites.labels[index])
+            if len(named) == 1 and not is_far[index]:
+                self.nodes[index], self._is_loose[index] = named[0], True
+
+    def find_snapped(self) -> None:
+        """A snapped site's node names it, and nothing in the network is nearer to it."""
+        origin, missing = self._network.origin, self._missing_points()
+        if not missing or (origin is not None and not origin.snapped_m):
+            return
+        labels = self._spanners_labels or self._sites.labels
+        for index in missing:
+            for node in self._names.bearing(labels[index]):
+                metres = self._metres_to(index, self._network.nodes[[node]])[0]
+                furthest = self._metres_to_network(index)
+                if origin is not None:
+                    furthest = min(furthest, origin.snapped_m)
+                if metres <= furthest * (1 + 2 * TOLERATED_SCALE_ERROR):
+                    self.nodes[index] = node
+                    self._is_loose[index] = self._is_guess[index] = origin is None
+
+    @cached_property
+    def _route_points(self) -> Any:
+        return require("scipy.spatial").cKDTree(np.concatenate(self._network.points))
+
+    def _metres_to_network(self, index: int) -> float:
+        place, tree = self._network.wrapped(self._sites.points[[index]])[0], self._route_points
+        if not np.isfinite(place).all():
+            return math.nan
+        # The nearest on the map need not be the nearest on the ground.
+        nearby = tree.query(place, k=min(tree.n, 16))[1]
+        return float(self._metres_to(index, tree.data[nearby]).min())
+
+    def _metres_to(self, index: int, places: Floats) -> Floats:
+        site = self._network.wrapped(self._sites.points[[index] * len(places)])
+        return globe_of(self._network.crs).metres(site, places)
+
+    def _listed(self, indices: Ints | list[int]) -> str:
+        return abridge([self._sites.labels[index] for index in indices], _MOST_NAMED)
+
+    def refuse_strangers(self) -> None:
+        strangers = np.flatnonzero(self.nodes == NO_NODE)
+        if len(strangers):
+            raise InputError(
+                "These sites are not nodes of '{layer}': {sites}. Run the spanner with them, or "
+                "restore their routes.{hint}",
+                layer=self._network.name,
+                sites=self._listed(strangers),
+                hint=""
+                if self.knows_all
+                else " "
+                + tr("If the spanner snapped them or left them out, use its placed sites."),
+            )
+        if len(self.nodes) and (self.nodes == NOT_SERVED).all():
+            raise InputError(
+                "'{layer}' has no route to any of the sites: {sites}. Choose sites that lie on its "
+                "raster, and check their CRS.",
+                layer=self._network.name,
+                sites=self._listed(np.arange(len(self.nodes))),
+            )
+
+    def cautions(self) -> list[str]:
+        """Raises `InputError` for a site that has moved far from its node."""
+        layer, is_served = self._network.name, self.nodes != NOT_SERVED
+        found = self._distance_cautions()
+        if not is_served.all():
+            found.append(
+                tr(
+                    "Sites left out, as the spanner could not reach them ({count:,}): {sites}.",
+                    count=np.count_nonzero(~is_served),
+                    sites=self._listed(np.flatnonzero(~is_served)),
+                )
+            )
+        if self._undecided:
+            found.append(
+                tr(
+                    "These sites lie on the border between nodes of '{layer}', and may have got "
+                    "the wrong one: {sites}. Use the placed sites, or run the spanner again.",
+                    layer=layer,
+                    sites=self._listed(self._undecided),
+                )
+            )
+        junctions = np.flatnonzero(is_served & ~self._finder.is_site[self.nodes.clip(0)])
+        if len(junctions):
+            found.append(
+                tr(
+                    "Junctions of the network are among the sites ({count}): {sites}. They are "
+                    "served too, which may cost more. On a layer of nodes, select those whose kind "
+                    "is 'site'.",
+                    count=len(junctions),
+                    sites=self._listed(junctions),
+                )
+            )
+        return found
+
+    def _distance_cautions(self) -> list[str]:
+        network, loose = self._network, np.flatnonzero(self._is_loose)
+        if not len(loose):
+            return []
+        places = network.wrapped(self._sites.points[loose])
+        metres = globe_of(network.crs).metres(places, network.nodes[self.nodes[loose]])
+        quiet, most = _allowed_metres(network)
+
+        def listed(chosen: Bools) -> str:
+            texts = [
+                f"{self._sites.labels[index]} ({distance / 1000:,.3f} km)"
+                for index, distance in zip(loose[chosen], metres[chosen])
+            ]
+            return abridge(texts, 20, "; ")
+
+        has_moved, is_away = ~(metres <= most), ~(metres <= quiet) | self._is_guess[loose]
+        if has_moved.any():
+            raise InputError(
+                "These sites have moved since '{layer}' was made, and lie this far from their "
+                "nodes: {sites}. Run the spanner again with the sites where they are now.",
+                layer=network.name,
+                sites=listed(has_moved),
+            )
+        if not is_away.any():
+            return []
+        return [
             tr(
                 "These sites lie away from their nodes in '{layer}', and the way there is not in "
                 "the cost: {sites}. If they have moved, run the spanner again.",
                 layer=network.name,
-                sites=listed(np.flatnonzero(away)),
+                sites=listed(is_away),
             )
-        )
+        ]
+
+
+def _allowed_metres(network: NetworkLayer) -> tuple[float, float]:
+    """How far a site may lie from its node without a word, and how far at all."""
+    if network.origin is None:
+        return 10 * float(np.median(network.length_km)), math.inf
+    snapped = network.origin.snapped_m
+    quiet = snapped * (1 + 2 * TOLERATED_SCALE_ERROR)
+    most = max(snapped + _NEARBY * network.frame.diagonal_metres, quiet)
+    # A whole record accounts for every site that was snapped, so any other has moved.
+    return 0.0 if network.record is not None and network.record.is_whole else quiet, most

@@ -18,7 +18,9 @@ from ...translation import tr
 from ..ground.grid_frame import Frame, describe_extent
 from ..limits import MOST_SITES
 from ..rasters.cost_surface import CostSurface
-from .site_areas import cells_of_area, cheapest_cells
+from ..vectors.site_record import SiteRecord
+from .site_areas import cells_of_area, cheapest_cells, wide_area_cautions
+from .site_notes import notes_on_boxes, notes_on_sites
 from .site_reader import Sites
 
 LEFT_OUT = -1
@@ -47,6 +49,22 @@ class Placement:
             vertex: sorted(set(roles) - {""})
             for vertex, roles in self._by_vertex(self.sites.roles).items()
         }
+
+    def places(self, frame: Frame) -> Floats:
+        """The centre of each site's cell. One that was left out stays where it was."""
+        is_placed = self.vertices != LEFT_OUT
+        return np.where(is_placed[:, None], frame.centres(self.vertices), self.sites.points)
+
+    def record(self, frame: Frame, route_ends: Ints) -> SiteRecord:
+        """What later tools need to give each site the same node. `route_ends` are vertices."""
+        # A site that is alone on its island has a cell, and yet no route.
+        is_served = np.isin(self.vertices, route_ends)
+        places = frame.wrap(self.places(frame))
+        nodes = np.where(is_served[:, None], places, np.nan)
+        notes = notes_on_sites(self.sites, frame, nodes)
+        # Those without a route may also come back as placed sites.
+        notes += notes_on_boxes(np.hstack((places, places))[~is_served], frame, nodes[~is_served])
+        return SiteRecord(sorted(set(notes)))
 
     def _by_vertex(self, texts: list[str]) -> dict[int, list[str]]:
         groups = defaultdict(list)
@@ -127,6 +145,9 @@ def place_sites(
             tr("Sites left out ({count}): {sites}.", count=len(stranded), sites=listed(stranded))
         )
     vertices[stranded], moved[stranded] = LEFT_OUT, np.nan
+    nodes = np.where((vertices != LEFT_OUT)[:, None], frame.centres(vertices), np.nan)
+    for caution in wide_area_cautions(sites, nodes, frame, progress):
+        feedback.pushWarning(caution)
     return Placement(sites, vertices, moved)
 
 

@@ -11,16 +11,15 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from ...core.arrays import Floats, Ints
 from ...core.costs.lattice_lines import Lines
-from ...core.errors import require
 from ...core.graphs.graph import SparseGraph
 from ...translation import tr
 from ..ground.globe import globe_of
 from ..ground.grid_frame import Frame
 from ..ground.reprojection import Reprojection
 from .network_origin import Origin
+from .node_finder import NO_NODE, NodeFinder
+from .site_record import SiteRecord
 from .sources import as_text
-
-NO_NODE = -1
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class NetworkLayer:
     origin: Origin | None
     context: QgsCoordinateTransformContext
     cautions: list[str] = field(default_factory=list)
+    record: SiteRecord | None = None
 
     @cached_property
     def graph(self) -> SparseGraph:
@@ -88,20 +88,28 @@ class NetworkLayer:
         return globe_of(self.crs).wrapped(places, self.nodes[:, 0].min(), self.nodes[:, 0].max())
 
     def nodes_at(self, places: Floats) -> Ints:
-        """The node in whose cell each place lies, or `NO_NODE`.
+        """The node of a site at each place, or `NO_NODE`.
 
         Unless it `knows_its_cells`, it is the node within about a step.
         """
-        nodes, places, is_grid = self._in_cells(self.wrapped(places))
-        known, drawn = (
-            np.isfinite(places).all(axis=1),
-            np.flatnonzero(np.isfinite(nodes).all(axis=1)),
+        return np.maximum(self.finder.find(self._on_frame(places)), NO_NODE)
+
+    @cached_property
+    def finder(self) -> NodeFinder:
+        # In a network that names no sites, any node may be one.
+        is_site = np.full(len(self.nodes), not self.site_labels)
+        is_site[list(self.site_labels)] = True
+        return NodeFinder(
+            frame=self.frame,
+            nodes=self._on_frame(self.nodes),
+            is_site=is_site,
+            record=self.record,
+            is_stated=self.origin is not None,
+            on_grid=self.origin is not None or self._steps_shown[1],
         )
-        index = require("scipy.spatial").cKDTree(nodes[drawn])
-        distances, found = index.query(
-            np.where(known[:, None], places, 0), p=np.inf if is_grid else 2
-        )
-        return np.where(known & (distances <= (0.5001 if is_grid else 0.75)), drawn[found], NO_NODE)
+
+    def _on_frame(self, places: Floats) -> Floats:
+        return Reprojection(self.crs, self.frame.crs, self.context).points(places)
 
     @property
     def frame(self) -> Frame:
@@ -119,21 +127,6 @@ class NetworkLayer:
         return self.origin is not None or (
             self._steps_shown[1] and "from_node" in self.fields.names()
         )
-
-    def _in_cells(self, places: Floats) -> tuple[Floats, Floats, bool]:
-        # The nudge sends a place on a border east and north, as placing sites does.
-        if self.origin is None:
-            cell, is_grid = self._steps_shown
-            return self.nodes / cell, places / cell + 1e-7, is_grid
-        frame = self.origin.frame
-        reprojection = Reprojection(self.crs, frame.crs, self.context)
-        nodes, places = (
-            frame.to_cells(frame.wrap(reprojection.points(points))) + (1e-7, -1e-7)
-            for points in (self.nodes, places)
-        )
-        # Each goes nearly to its cell's centre, so that of two nodes in a cell the nearer wins.
-        nodes, places = (at.round() + (at - at.round()) / 4 for at in (nodes, places))
-        return nodes, places, True
 
     @cached_property
     def _steps_shown(self) -> tuple[Floats, bool]:

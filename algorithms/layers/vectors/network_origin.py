@@ -40,7 +40,8 @@ class Origin:
         facts = {
             "method": self.method,
             "k": "" if self.k is None else f"{self.k:.15g}",
-            "grid": " ".join(f"{number:.15g}" for number in (*place, *frame.shape)),
+            # Every digit, as the last decides the cell of a site on a border.
+            "grid": " ".join(repr(float(n)).removesuffix(".0") for n in (*place, *frame.shape)),
             "costs": "" if self.fingerprint is None else f"{self.fingerprint:x}",
             "snapped_m": math.ceil(self.snapped_m),
         }

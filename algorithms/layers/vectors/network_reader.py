@@ -29,6 +29,7 @@ from ..ground.reprojection import Reprojection
 from .network_checks import with_lengths_checked
 from .network_layer import NetworkLayer
 from .network_origin import FIELDS, Origin
+from .site_record import RECORD_FIELD, SiteRecord
 from .sources import Snapshot, as_cost, as_text, features_with_geometry
 
 # In steps: ends this close are one node, whatever a file format has rounded.
@@ -76,9 +77,22 @@ def read_network(
         crs = origins[0].frame.crs
     origin = _if_it_fits(origins[0], nodes, crs, context) if origins else None
     network = NetworkLayer(
-        name, crs, fields, ids, attributes, points, np.array(costs), np.array(lengths), nodes,
-        ends[0::2], ends[1::2], origin, context,
-    )  # fmt: skip
+        name=name,
+        crs=crs,
+        fields=fields,
+        feature_ids=ids,
+        attributes=attributes,
+        points=points,
+        cost=np.array(costs),
+        length_km=np.array(lengths),
+        nodes=nodes,
+        from_node=ends[0::2],
+        to_node=ends[1::2],
+        origin=origin,
+        context=context,
+        # Its coordinates mean nothing once the layer has left its origin.
+        record=None if origin is None else _record(fields, attributes),
+    )
     network = with_lengths_checked(network, origins)
     for caution in network.cautions:
         feedback.pushWarning(caution)
@@ -92,6 +106,13 @@ def _origins(fields: QgsFields, attributes: list[list[Any]]) -> list[Origin]:
         return []
     texts = Counter(tuple(as_text(values[column]) for column in columns) for values in attributes)
     return [origin for text, _ in texts.most_common(10) if (origin := Origin.parse(*text))]
+
+
+def _record(fields: QgsFields, attributes: list[list[Any]]) -> SiteRecord | None:
+    column = fields.lookupField(RECORD_FIELD)
+    if column < 0:
+        return None
+    return SiteRecord.parse(as_text(values[column]) for values in attributes)
 
 
 def _if_it_fits(

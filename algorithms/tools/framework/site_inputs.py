@@ -13,7 +13,10 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
+from ...layers.sites.placed_sites import as_given
+from ...layers.sites.site_nodes import SitesOnNetwork, find_nodes
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites, label_field, read_sites, role_field
+from ...layers.vectors.network_layer import NetworkLayer
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
 from .inputs import Parameters, is_set
@@ -94,14 +97,29 @@ class SiteInputs:
             for name in ("ID_FIELD", "ROLE_FIELD", "STORAGE_ID_FIELD")
             if tool.parameterDefinition(name) is not None
         }
+        self._served: SitesOnNetwork | None = None
+        if list(self.layers) == ["SITES"]:
+            self.layers = as_given(self.layers["SITES"], list(self._chosen.values()))
 
     @property
     def crss(self) -> list[tuple[str, QgsCoordinateReferenceSystem]]:
         return [(layer.name, layer.crs) for layer in self.layers.values()]
 
-    @property
-    def has_chosen_labels(self) -> bool:
-        return bool(self._chosen.get("ID_FIELD") or self._chosen.get("STORAGE_ID_FIELD"))
+    def read_on(
+        self, job: Job, network: NetworkLayer, crs: QgsCoordinateReferenceSystem
+    ) -> SitesOnNetwork:
+        """The sites with their nodes, less those that the network's spanner left out.
+
+        From then on, `read` and `read_each` give only these.
+        """
+        has_chosen_labels = bool(
+            self._chosen.get("ID_FIELD") or self._chosen.get("STORAGE_ID_FIELD")
+        )
+        layers, progress = self.read_each(job, crs), job.progress.quiet()
+        self._served = find_nodes(
+            layers, network, job.feedback, progress, by_label=has_chosen_labels
+        )
+        return self._served
 
     def read(self, job: Job, crs: QgsCoordinateReferenceSystem, *, guess: bool = True) -> Sites:
         return reduce(Sites.joined, self.read_each(job, crs, guess=guess).values())
@@ -110,6 +128,8 @@ class SiteInputs:
         self, job: Job, crs: QgsCoordinateReferenceSystem, *, guess: bool = True
     ) -> dict[str, Sites]:
         """Without `guess`, a lone layer of points has only the fields chosen, as released."""
+        if self._served is not None:
+            return self._served.layers
         found = {}
         for name, layer in self.layers.items():
             label, role = self._chosen.get("ID_FIELD", ""), self._chosen.get("ROLE_FIELD", "")

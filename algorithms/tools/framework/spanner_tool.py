@@ -15,6 +15,7 @@ from ...core.progress import Progress
 from ...layers.engine_note import log_engine
 from ...layers.outputs.network_tables import nodes_table, placed_sites_table, routes_table
 from ...layers.vectors.network_origin import Origin
+from ...layers.vectors.site_record import SiteRecord
 from ...translation import tr
 from .parameters import LINES, POINTS, declare_costs, optional_sink
 from .site_tool import SiteTool, Study
@@ -93,7 +94,11 @@ class SpannerTool(SiteTool):
         k = self.parameterAsDouble(job.parameters, "K", job.context) if has_k else None
         snapped = np.nanmax(placement.moved_m, initial=0) if placement else 0
         origin = Origin.of(surface, self.method(job), k, snapped)
-        routes = routes_table(network, surface, placement.labels_at if placement else {}, origin)
+        labels, record = {}, SiteRecord([])
+        if placement is not None:
+            labels = placement.labels_at
+            record = placement.record(surface.frame, network.nodes[network.degree > 0])
+        routes = routes_table(network, surface, labels, origin, record)
         outputs.write("OUTPUT", routes, progress.part(0, share))
         if outputs.wants("NODES"):
             outputs.write(

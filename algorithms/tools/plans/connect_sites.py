@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,6 @@ from ...layers.engine_note import log_engine
 from ...layers.outputs.network_tables import chosen_routes_table
 from ...layers.plans.figures import role_error
 from ...layers.plans.plan import Plan
-from ...layers.sites.site_nodes import nodes_of
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
 from ...layers.vectors.network_layer import NetworkLayer
 from ...translation import tr
@@ -93,8 +93,8 @@ class ConnectSites(PlanTool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         network = self.read_network(job)
-        sites = self._sites.read(job, self.crs)
-        nodes = nodes_of(sites, network, job.feedback, by_label=self._sites.has_chosen_labels)
+        served = self._sites.read_on(job, network, self.crs)
+        sites, nodes = served.sites, served.nodes
         to_storage = self.choice(job, "GOAL") == 1
         needed, anchors = _ends_by_role(sites, nodes) if to_storage else _ends(sites, nodes)
         refiner = self.load_refiner(job, network, job.progress.part(0.02, 0.05))
@@ -119,6 +119,7 @@ class ConnectSites(PlanTool):
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
             plan = refiner.refine_tree(plan, anchors, refining)
             log_engine(refiner.surface.grid, job.feedback)
+        plan = replace(plan, cautions=served.cautions + plan.cautions)
         # On a raster, only a single path is known to be the cheapest.
         is_a_path = len(np.setdiff1d(needed, anchors)) < 2
         report = TreeReport(plan, to_storage, tree.optimal, is_a_path if refiner else tree.optimal)
@@ -159,7 +160,8 @@ class ConnectSites(PlanTool):
 
     def _write(self, job: Job, report: TreeReport) -> None:
         plan, writing = report.plan, job.progress.stage("Writing the plan", 0.95, 1)
-        job.outputs.write("OUTPUT", chosen_routes_table(plan.network, plan.routes), writing)
+        routes = chosen_routes_table(plan.network, plan.routes, plan.record)
+        job.outputs.write("OUTPUT", routes, writing)
         name = tr("Tree of {count} sites", count=int(plan.used.sum()))
         part = tr("refined") if plan.surface else ""
         job.present(name, OUTPUT=Look(part, vector_styles.style_tree, palette.PLANS))

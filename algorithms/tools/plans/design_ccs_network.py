@@ -29,7 +29,6 @@ from ...layers.plans.design_problem import cautions_about, feasible_target, prob
 from ...layers.plans.design_tables import pipes_table, site_results_table
 from ...layers.plans.figures import parse_trends
 from ...layers.plans.plan import Plan
-from ...layers.sites.site_nodes import nodes_of
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
 from ...translation import tr
 from ..framework.inputs import is_set
@@ -153,8 +152,9 @@ class DesignCcsNetwork(PlanTool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         network, easy_km = self.read_network(job), self.number(job, "EASY_KM")
+        served = self._sites.read_on(job, network, self.crs)
         sites, figures = read_figures(self, job, self._sites, self.crs)
-        nodes = nodes_of(sites, network, job.feedback, by_label=self._sites.has_chosen_labels)
+        nodes = served.nodes
         problem = self._with_settings(
             job, problem_of(network, sites, nodes, figures.facilities, easy_km), sites, nodes
         )
@@ -169,7 +169,7 @@ class DesignCcsNetwork(PlanTool):
             )
         for caution in cautions:
             job.feedback.pushWarning(caution)
-        cautions = network.cautions + cautions + figures.warn(job.feedback)
+        cautions = network.cautions + served.cautions + cautions + figures.warn(job.feedback)
         refiner = self.load_refiner(job, network, job.progress.part(0.02, 0.05))
 
         solved = 0.7 if refiner else 0.95

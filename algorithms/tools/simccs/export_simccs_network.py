@@ -20,10 +20,12 @@ from ...core.arrays import Ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.globe import globe_of
 from ...layers.ground.reprojection import Reprojection
+from ...layers.sites.site_notes import points_on
 from ...layers.sites.site_reader import Sites
 from ...layers.vectors.network_checks import compare_costs
 from ...layers.vectors.network_layer import NetworkLayer
 from ...layers.vectors.network_reader import read_network
+from ...layers.vectors.node_finder import NOT_SERVED
 from ...layers.vectors.sources import as_cost
 from ...simccs.candidate_network import (
     cut_at,
@@ -95,7 +97,7 @@ class ExportSimccsNetwork(Tool):
             _check_steps(layer, routes, rights, self._right_of_way)
         if self._sites.layers:
             sites = self._sites.read(job, _degrees_of(self._sites.crss[0][1]))
-            routes = _reach_sites(job, routes, sites, header)
+            routes = _reach_sites(job, layer, routes, sites, header)
 
         routes = with_distinct_ends(routes)
         construction = [route_cost(route, building.costs) for route in routes]
@@ -163,11 +165,19 @@ def _check_steps(layer: NetworkLayer, routes: list[Ints], network: CostNetwork, 
             )
 
 
-def _reach_sites(job: Job, routes: list[Ints], sites: Sites, header: Header) -> list[Ints]:
+def _reach_sites(
+    job: Job, layer: NetworkLayer, routes: list[Ints], sites: Sites, header: Header
+) -> list[Ints]:
     """Make a vertex of each site's SimCCS cell that a route passes, and warn of the other sites."""
     vertices = header.vertices_at(sites.points)
     lost = ~np.isin(vertices, np.concatenate(routes))
     lost[list(sites.areas)] = True
+    # SimCCS goes by the cell alone, and would take a neighbour's node for the site's own.
+    node_vertices = np.empty(len(layer.nodes), np.int64)
+    node_vertices[layer.from_node] = [route[0] for route in routes]
+    node_vertices[layer.to_node] = [route[-1] for route in routes]
+    nodes = layer.finder.find(points_on(sites, layer.frame))
+    lost |= (nodes == NOT_SERVED) | ((nodes >= 0) & (node_vertices[nodes.clip(0)] != vertices))
     moved = sites.fields.lookupField("moved_m")
     if moved >= 0:
         lost |= np.array([bool(as_cost(values[moved])) for values in sites.attributes], bool)

@@ -13,6 +13,7 @@ from ...compat import fields
 from ...layers.ground.measuring import Ground
 from ...layers.outputs.feature_writer import FeatureTable, line
 from ...layers.vectors.network_origin import FIELDS, Origin
+from ...layers.vectors.site_record import RECORD_FIELD, SiteRecord
 from ...simccs.candidate_network import read_candidate_network
 from ...simccs.cost_reader import read_header
 from ...translation import tr
@@ -56,17 +57,18 @@ class ImportSimccsNetwork(Tool):
         ends = np.array([route.vertices[[0, -1]] for route in routes])
         nodes = np.searchsorted(np.unique(ends), ends) + 1
         ground, origin, rows = Ground(frame), Origin(frame, None, "simccs").values(), []
+        # SimCCS snaps no site and leaves none out.
+        (notes,) = SiteRecord([]).dealt(1)
         for number, (route, pair) in enumerate(zip(routes, nodes.tolist()), 1):
             job.progress.advance(0)
             points = frame.centres(route.vertices)
             km = float(ground.metres_along(points).sum()) / 1000
             costs = float(route.construction + route.right_of_way), route.right_of_way
-            rows.append(
-                (line(points), [number, *pair, None, None, costs[0], km, costs[1], *origin])
-            )
+            values = [number, *pair, None, None, costs[0], km, costs[1], *origin, notes]
+            rows.append((line(points), values))
         schema = fields(
             route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
-            length_km=float, row_cost=float, **FIELDS,
+            length_km=float, row_cost=float, **FIELDS, **{RECORD_FIELD: str},
         )  # fmt: skip
         table = FeatureTable(schema, QgsWkbTypes.Type.LineString, frame.crs, len(rows), rows)
         job.outputs.write("OUTPUT", table, job.progress)

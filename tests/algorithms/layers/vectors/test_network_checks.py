@@ -45,7 +45,7 @@ def routes(request, study):
     layer = run("greedysubsetspanner", **study)["OUTPUT"]
     if "origin" in request.param:
         return layer
-    return native("deletecolumn", layer, COLUMN=["made_on", "made_crs"])
+    return native("deletecolumn", layer, COLUMN=["made_on", "made_crs", "made_for"])
 
 
 def read_by(tool, routes, study):

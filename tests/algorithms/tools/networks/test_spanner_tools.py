@@ -52,6 +52,7 @@ def test_routes_nodes_and_results_agree(inputs, tool):
         "length_km",
         "made_on",
         "made_crs",
+        "made_for",
         "points",
     ]
     assert list(nodes[1]) == ["node_id", "kind", "sites", "role", "degree", "points"]

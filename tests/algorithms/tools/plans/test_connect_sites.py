@@ -89,7 +89,7 @@ def test_a_reprojected_network_gives_the_same_tree():
     assert one["TOTAL_COST"] == other["TOTAL_COST"]
 
 
-def test_a_snapped_site_is_found_by_its_label_or_its_placed_point(tmp_path):
+def test_a_snapped_site_is_found_where_it_was_or_where_it_was_placed(tmp_path):
     raster, sites = write_raster(tmp_path / "r.tif", np.ones((3, 6))), site_layer([(1, 0), (1, 8)])
     spanner = run(
         "greedysubsetspanner",
@@ -99,7 +99,7 @@ def test_a_snapped_site_is_found_by_its_label_or_its_placed_point(tmp_path):
         SNAP_DISTANCE=5000,
         PLACED_SITES="memory:",
     )
-    assert "snapped" in refusal(TOOL, INPUT=spanner["OUTPUT"], SITES=sites)
+    assert run(TOOL, INPUT=spanner["OUTPUT"], SITES=sites)["TOTAL_COST"] == 5
     assert run(TOOL, INPUT=spanner["OUTPUT"], SITES=sites, ID_FIELD="site")["TOTAL_COST"] == 5
     assert run(TOOL, INPUT=spanner["OUTPUT"], SITES=spanner["PLACED_SITES"])["TOTAL_COST"] == 5
 
