@@ -13,8 +13,10 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from ..arrays import Bools, Ints, no_ints, undirected_matrix
 from ..errors import InputError, IslandsError
 from ..graphs.graph import Graph, SparseGraph
+from ..graphs.grid import Grid
 from ..graphs.spanning import spanning_forest, without_dead_ends
 from ..progress import Progress
+from ..spanners.arguments import as_graph, given_vertices
 from .forest import Demand, Forest
 from .refining import refined
 from .steiner_program import solve_steiner
@@ -28,7 +30,10 @@ _OVERHEAD = 4000
 
 @dataclass(frozen=True)
 class Tree:
-    """`steps` of a graph, which for `Network.as_graph()` are its routes."""
+    """`steps` of a graph, which for `Network.as_graph()` are its routes.
+
+    Those of an array are its `cost_grid`'s, and those of a matrix `SparseGraph.from_matrix`'s.
+    """
 
     steps: Ints
     cost: float
@@ -36,8 +41,8 @@ class Tree:
 
 
 def steiner_tree(
-    graph: Graph,
-    terminals: Ints,
+    graph: Any,
+    terminals: Any,
     *,
     exact: bool = False,
     time_limit: float = math.inf,
@@ -48,10 +53,21 @@ def steiner_tree(
     It starts as the minimum spanning tree of their pairwise costs, and a local search brings
     it close to the cheapest. With `exact` it is the cheapest tree, or the best one found in
     `time_limit` seconds. Raises `IslandsError` if no path joins some terminals.
+
+    The graph and the terminals may take any form that a spanner's graph and sites may.
     """
+    graph = as_graph(graph)
+    if isinstance(graph, Grid) and np.ndim(terminals) == 2:
+        terminals = given_vertices(graph, terminals)
     terminals = np.unique(np.asarray(terminals, np.int64))
     if not len(terminals) or terminals[0] < 0 or terminals[-1] >= graph.size:
         raise InputError("Give terminals numbered from 0 to {last}.", last=graph.size - 1)
+    return _steiner_tree(graph, terminals, exact, time_limit, progress or Progress())
+
+
+def _steiner_tree(
+    graph: Graph, terminals: Ints, exact: bool, time_limit: float, progress: Progress
+) -> Tree:
     steps = graph.steps()
     matrix = undirected_matrix(*graph.ends(steps), graph.step_costs[steps], graph.size)
     islands = _islands(matrix, terminals)
@@ -62,7 +78,6 @@ def steiner_tree(
     tree = _as_tree(graph, paths, terminals, len(terminals) <= 2)
     if tree.optimal:
         return tree
-    progress = progress or Progress()
     tree = _improved(graph, steps, tree, terminals, progress.part(0, 0.1 if exact else 1, _STARTS))
     if not exact:
         return tree

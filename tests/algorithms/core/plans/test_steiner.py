@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, sparse
 
 from gss.algorithms.core import (
     InputError,
     IslandsError,
     SparseGraph,
+    cost_grid,
     greedy_subset_spanner,
     steiner_tree,
 )
@@ -135,3 +136,26 @@ def test_islands_are_listed():
     with pytest.raises(IslandsError) as caught:
         steiner_tree(graph_of({(0, 1): 1, (2, 3): 1}, 5), [0, 1, 3, 4])
     assert caught.value.islands == [[0, 1], [3], [4]]
+
+
+@pytest.mark.parametrize("form", [sparse.csr_matrix, sparse.coo_matrix, sparse.lil_matrix])
+def test_a_scipy_matrix_is_a_graph(form):
+    star = form([[0, 5, 5, 2], [0, 0, 5, 2], [0, 0, 0, 2], [0, 0, 0, 0]])
+    tree = steiner_tree(star, [0, 1, 2])
+    assert tree.cost == 6
+    tails, heads = SparseGraph.from_matrix(star).ends(tree.steps)
+    assert (tails.tolist(), heads.tolist()) == ([0, 1, 2], [3, 3, 3])
+
+
+@pytest.mark.parametrize("exact", [False, pytest.param(True, marks=needs_milp)])
+@pytest.mark.parametrize("terminals", [[(0, 0), (0, 4), (2, 2)], [0, 4, 12]])
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, cost_grid])
+def test_an_array_of_costs_is_a_graph(form, terminals, exact):
+    costs = np.full((3, 5), np.nan)
+    costs[0], costs[:, 2] = 2, 2
+    assert steiner_tree(form(costs), terminals, exact=exact).cost == pytest.approx(6 + 4 * 2**0.5)
+
+
+def test_a_cell_outside_the_array_is_refused():
+    with pytest.raises(InputError, match="outside the graph"):
+        steiner_tree(np.ones((3, 5)), [(0, 0), (3, 1)])
