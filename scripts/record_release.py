@@ -1,6 +1,7 @@
 """Records what a release offers, and files that it wrote, for tests/test_releases.py.
 
-Run it in a checkout of the release: record_release.py tests/releases/<commit>
+Copy it into the scripts folder of a checkout of the release, so that it runs that code:
+record_release.py tests/releases/<commit>
 """
 
 from __future__ import annotations
@@ -8,7 +9,6 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import json
-import re
 import sys
 import tempfile
 from enum import Enum
@@ -24,19 +24,36 @@ import headless
 WEST, NORTH, CELL, SHAPE = -87.0, 39.0, 0.01, (14, 18)
 SITES = {"A": (1, 1), "B": (2, 15), "C": (7, 8), "D": (12, 2), "E": (11, 16), "F": (6, 3)}
 
+# What a design needs of each: role, capacity, fixed_cost and var_om.
+FIGURES = {
+    "A": ("capture", 2, 120, 31),
+    "B": ("capture", 1.5, 80, 44),
+    "C": ("storage", 75, 20, 6),
+    "D": ("capture", 3, 260, 58),
+    "E": ("storage", 150, 45, 9),
+    "F": ("capture", 0.5, 30, 25),
+}
+KEPT = ("grid*.tif", "routes.gpkg", "every_pair.*", "[dnst]*.geojson", "*pipes.*")
 
-def write_inputs(folder: Path) -> None:
+
+def _place(name: str) -> str:
+    row, column = SITES[name]
+    return f"{WEST + (column + 0.5) * CELL:.3f},{NORTH - (row + 0.5) * CELL:.3f}"
+
+
+def write_inputs(folder: Path, provider: Any) -> None:
     costs = np.random.default_rng(1).uniform(1, 4, SHAPE).round(1).astype(np.float32)
     costs[3:9, 11] = np.nan
     dataset = gdal_array.OpenArray(costs)
     dataset.SetGeoTransform((WEST, CELL, 0, NORTH, 0, -CELL))
     dataset.SetProjection(osr.GetUserInputAsWKT("EPSG:4326"))
     gdal.GetDriverByName("GTiff").CreateCopy(str(folder / "cost.tif"), dataset)
-    rows = [
-        f"{n},{name},2,50,,,,{WEST + (column + 0.5) * CELL:.3f},{NORTH - (row + 0.5) * CELL:.3f}"
-        for n, (name, (row, column)) in enumerate(SITES.items(), 1)
-    ]
+    rows = [f"{number},{name},2,50,,,,{_place(name)}" for number, name in enumerate(SITES, 1)]
     (folder / "Sources.csv").write_text("\n".join(["Unique ID,Name,,,,,,X-LON,Y-LAT", *rows, ""]))
+    if provider.algorithm("designccsnetwork") is not None:
+        heading = "site,role,capacity,fixed_cost,var_om,longitude,latitude"
+        rows = [",".join([name, *map(str, FIGURES[name]), _place(name)]) for name in SITES]
+        (folder / "figures.csv").write_text("\n".join([heading, *rows, ""]))
 
 
 def write_results(inputs: Path, folder: Path) -> None:
@@ -60,6 +77,16 @@ def write_results(inputs: Path, folder: Path) -> None:
     run("delaunayspanner", **study, OUTPUT=folder / "delaunay.geojson")
     run("connectsites", INPUT=routes, SITES=sites, EXACT=True, OUTPUT=folder / "tree.geojson")
     run("comparespanners", **study, OUTPUT=folder / "comparison.geojson")
+    if (inputs / "figures.csv").exists():
+        design = {"INPUT": routes, "SITES": inputs / "figures.csv", "GOAL": 1, "TARGET": 3.5}
+        run(
+            "designccsnetwork",
+            **design,
+            OUTPUT=folder / "pipes.gpkg",
+            SITE_RESULTS=folder / "site_results.geojson",
+        )
+        run("designccsnetwork", **design, COSTS=grid, OUTPUT=folder / "refined_pipes.geojson")
+        run("priceroutes", INPUT=routes, COSTS=grid, OUTPUT=folder / "priced.geojson")
 
 
 def fields_in(folder: Path) -> dict[str, list[list[str]]]:
@@ -97,32 +124,39 @@ def tools_of(provider: Any) -> dict[str, Any]:
 
 
 def python_names() -> dict[str, Any]:
-    """The core's public list, with the members that docs/python.md names."""
+    """The core's public list, with each class's public members and its methods' signatures."""
     from gss.algorithms import core
 
-    page = (headless.ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    documented = set(re.findall(r"[`.](\w+)", page))
+    return {name: _describe(getattr(core, name)) for name in core.__all__}
 
-    def describe(thing: Any) -> dict[str, Any]:
-        if inspect.isclass(thing) and issubclass(thing, Enum):
-            return {"values": {member.name: member.value for member in thing}}
-        facts: dict[str, Any] = {
-            "arguments": [
-                [p.name, p.kind.name, "required" if p.default is p.empty else _shown(p.default)]
-                for p in inspect.signature(
-                    thing.__init__ if _is_error(thing) else thing
-                ).parameters.values()
-            ]
-            if thing is not core.Cancelled
-            else []
-        }
-        if inspect.isclass(thing):
-            fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
-            facts["members"] = sorted({f.name for f in fields} | (set(dir(thing)) & documented))
-            facts["bases"] = [base.__name__ for base in thing.__mro__ if _is_error(base)]
-        return facts
 
-    return {name: describe(getattr(core, name)) for name in core.__all__}
+def _describe(thing: Any) -> dict[str, Any]:
+    if not inspect.isclass(thing):
+        return {"arguments": _arguments(thing)}
+    if issubclass(thing, Enum):
+        return {"values": {member.name: member.value for member in thing}}
+    # What a class inherits from Python's own classes changes with Python, and is not ours.
+    own_classes = [base for base in thing.__mro__ if base.__module__.startswith("gss.")]
+    names = {name for base in own_classes for name in vars(base) if not name.startswith("_")}
+    methods = sorted(name for name in names if callable(getattr(thing, name)))
+    if dataclasses.is_dataclass(thing):
+        names |= {field.name for field in dataclasses.fields(thing)}
+    has_constructor = any("__init__" in vars(base) for base in own_classes)
+    constructor = thing.__init__ if _is_error(thing) else thing
+    return {
+        "arguments": _arguments(constructor) if has_constructor else [],
+        "members": sorted(names),
+        "methods": {name: {"arguments": _arguments(getattr(thing, name))} for name in methods},
+        "bases": [base.__name__ for base in thing.__mro__ if _is_error(base)],
+    }
+
+
+def _arguments(function: Any) -> list[list[str]]:
+    """The name, kind and default of each."""
+    return [
+        [one.name, one.kind.name, "required" if one.default is one.empty else _shown(one.default)]
+        for one in inspect.signature(function).parameters.values()
+    ]
 
 
 def _is_error(thing: Any) -> bool:
@@ -140,11 +174,11 @@ def offer(provider: Any, results: Path) -> dict[str, Any]:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True)
     with headless.qgis() as provider, tempfile.TemporaryDirectory() as scratch:
-        write_inputs(folder)
+        write_inputs(folder, provider)
         write_results(folder, Path(scratch))
         text = json.dumps(offer(provider, Path(scratch)), indent=1, ensure_ascii=False)
         (folder / "offer.json").write_text(text + "\n", encoding="utf-8")
-        for name in ("grid*.tif", "routes.gpkg", "every_pair.*", "[dnst]*.geojson"):
+        for name in KEPT:
             for path in Path(scratch).glob(name):
                 (folder / path.name).write_bytes(path.read_bytes())
 

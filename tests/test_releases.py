@@ -3,12 +3,14 @@
 import copy
 import json
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import record_release
+from gss.algorithms.core import Progress, SparseGraph, cost_grid
 from support.tools import Feedback, bands, records, run
 
 RELEASES = sorted(Path(__file__).with_name("releases").iterdir())
@@ -21,6 +23,13 @@ REWORDED = {
         "Warn, leave them out, and give each island its own network"
     ),
 }
+
+with_designs = pytest.mark.parametrize(
+    "release",
+    [folder for folder in RELEASES if (folder / "pipes.gpkg").exists()],
+    indirect=True,
+    ids=lambda folder: folder.name,
+)
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -104,6 +113,11 @@ def test_everything_is_still_offered(offers):
         lambda offer: offer["fields"]["routes.gpkg"].pop(2),
         lambda offer: offer["python"]["greedy_spanner"]["arguments"].reverse(),
         lambda offer: offer["python"]["Network"]["members"].remove("route"),
+        lambda offer: offer["python"]["Grid"]["methods"].pop("only"),
+        lambda offer: offer["python"]["SparseGraph"]["methods"]["from_matrix"]["arguments"].pop(),
+        lambda offer: offer["python"]["SiteCosts"]["methods"]["complete"]["arguments"].append(
+            ["new", "KEYWORD_ONLY", "required"]
+        ),
     ],
 )
 def test_the_check_notices_a_loss(offers, damage):
@@ -157,3 +171,61 @@ def test_its_networks_open_whole(release, today, name):
     )
     assert records(compared["OUTPUT"])[-1]["routes"] == len(records(release / name))
     assert not feedback.warnings
+
+
+@with_designs
+@pytest.mark.parametrize("name", ["pipes.gpkg", "refined_pipes.geojson", "site_results.geojson"])
+def test_the_same_figures_give_the_same_design(release, today, name):
+    assert_same_features(release / name, today / name)
+
+
+@with_designs
+def test_its_network_is_designed_on_and_refined_on_its_grid(release):
+    feedback = Feedback()
+    result = run(
+        "designccsnetwork",
+        feedback,
+        INPUT=release / "routes.gpkg",
+        SITES=release / "figures.csv",
+        COSTS=release / "grid.tif",
+        GOAL=1,
+        TARGET=3.5,
+    )
+    assert_same_features(release / "refined_pipes.geojson", result["OUTPUT"])
+    assert not feedback.warnings
+
+
+@with_designs
+def test_its_made_on_still_tells_other_costs(release):
+    feedback = Feedback()
+    run(
+        "connectsites",
+        feedback,
+        INPUT=release / "routes.gpkg",
+        SITES=release / "sites.geojson",
+        COSTS=run("buildcostgrid", INPUT=release / "cost.tif", OTHER_COST=9)["OUTPUT"],
+    )
+    assert "costs" in feedback.warnings[0]
+
+
+@with_designs
+@pytest.mark.parametrize("name", ["pipes.gpkg", "refined_pipes.geojson"])
+def test_its_pipes_keep_their_price(release, name):
+    result = run("priceroutes", INPUT=release / name, COSTS=release / "grid.tif")
+    assert result["TOTAL_COST"] == pytest.approx(sum(r["cost"] for r in records(release / name)))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [cost_grid(np.full((1, 4), 2.0)), SparseGraph(4, [0, 1, 2], [1, 2, 3], [2, 2, 2])],
+    ids=["Grid", "SparseGraph"],
+)
+def test_a_graph_searches_and_resumes(graph, engine):
+    vertices = np.arange(4)
+    with closing(graph.search(1)) as search:
+        front = search.grow(1, Progress())
+        search.reach(vertices, Progress())
+        assert search.costs_at(vertices).tolist() == [2, 0, 2, 4]
+    with closing(graph.search(source=1, front=front)) as search:
+        search.reach(vertices[3:], Progress())
+        assert search.costs_at(vertices[3:]).tolist() == [4]

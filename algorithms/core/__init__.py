@@ -2,16 +2,19 @@
 
 from .costs.cost_model import cost_grid
 from .errors import Cancelled, InputError, IslandsError
-from .graphs.graph import SparseGraph
+from .graphs.graph import Graph, SparseGraph
 from .graphs.grid import Grid
 from .graphs.network import Network
 from .plans.steiner import Tree, steiner_tree
 from .progress import Progress
+from .search.engines import open_search
 from .search.site_costs import SiteCosts
 from .spanners.arguments import Method, site_cost_table
 from .spanners.delaunay import delaunay_spanner
 from .spanners.greedy import greedy_spanner
 from .spanners.greedy_subset import greedy_subset_spanner
+
+Graph._open_search = open_search
 
 __all__ = [
     "Cancelled",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -22,6 +22,9 @@ class Graph(ABC):
     `step_costs` is infinite for a number that is no step. A spanner discounts steps in
     place and restores them, so one graph serves one thread at a time.
     """
+
+    # The engines import graphs, so the core's `__init__` hands this in.
+    _open_search: ClassVar[Callable[..., Any]]
 
     def __init__(self, size: int, step_costs: Floats) -> None:
         self.size = size
@@ -52,6 +55,10 @@ class Graph(ABC):
     def positions(self, vertices: Ints) -> tuple[Ints, Ints] | None:
         """Rows and columns, if the vertices lie on a grid."""
         return None
+
+    def search(self, source: int, front: Any = None) -> Any:
+        """A `Search` from `source`, which may resume at `front`. Close it when done."""
+        return Graph._open_search(self, source, front)
 
     def discounted(self, steps: Ints, divisor: float) -> AbstractContextManager[None]:
         """Let these steps count 1/`divisor` for a while."""
