@@ -20,9 +20,14 @@ from qgis.core import (
 
 from ...compat import GdalError, gdal_errors, plain
 from ...core.errors import InputError
+from .staging import memory_name
 
 # Stands for a raster's table, which `DatabaseMerge` refuses to overwrite whatever its name.
 _RASTER_TABLE = "(raster)"
+# For these endings QGIS names a driver that then writes another format, under another name.
+_VARIANT_DRIVERS = {".mif": "MapInfo MIF", ".dbf": "DBF file"}
+# A format of several files is written, and opened, by its main file's ending in lower case.
+_MAIN_ENDINGS = {".shp": ".shp", ".dbf": ".dbf", ".tab": ".tab", ".mif": ".mif", ".mid": ".mif"}
 
 
 class Location(NamedTuple):
@@ -33,7 +38,8 @@ class Location(NamedTuple):
 
     @property
     def source(self) -> str:
-        return f"{self.path}|layername={self.table}" if self.table else str(self.path)
+        file = memory_name(self.path) or str(self.path)
+        return f"{file}|layername={self.table}" if self.table else file
 
     def overlaps(self, other: Location) -> bool:
         try:
@@ -45,10 +51,11 @@ class Location(NamedTuple):
 
 
 def file_of(layer: QgsMapLayer) -> Location | None:
-    """The file that a layer reads, if it is on a disk, with its table if the source names one."""
+    """The file that a layer reads, with its table if the source names one."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path = plain(parts.get("path")) or ""
-    if not path or not Path(path).exists():
+    is_raster_in_memory = layer.providerType() == "gdal" and memory_name(Path(path))
+    if not path or not (is_raster_in_memory or Path(path).exists()):
         return None
     return Location(Path(path), plain(parts.get("layerName")) or "")
 
@@ -68,21 +75,33 @@ def location_of_layer(layer: QgsMapLayer) -> Location | None:
 
 
 def location_of_output(text: str, definition: QgsProcessingDestinationParameter) -> Location | None:
-    """None for a temporary output, and for one in a database server."""
+    """None for a temporary output, and for features that QGIS sends to a server or to memory."""
     if text.startswith("ogr:"):
         uri = QgsDataSourceUri(text[4:])
         return Location(Path(uri.database() or text[4:]), uri.table())
-    if not text or text == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"\w{2,}:|/vsi", text):
+    if not text or text == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"\w{2,}:", text):
         return None
+    if text.startswith("/vsi"):
+        if definition.type() == "sink":
+            return None
+        if not memory_name(Path(text)):
+            raise InputError(
+                "'{path}' cannot be written: of GDAL's virtual folders, only /vsimem can take "
+                "this output. Write it to a disk, and copy it from there.",
+                path=text,
+            )
     file, _, table = text.partition("|layername=")
     path = Path(file)
     if not path.suffix and not path.is_dir():
         path = path.with_name(f"{path.name}.{definition.defaultFileExtension()}")
+    if definition.type() == "sink" and path.suffix.lower() in _MAIN_ENDINGS:
+        path = path.with_suffix(_MAIN_ENDINGS[path.suffix.lower()])
     return Location(path, table)
 
 
 def vector_driver(path: Path) -> str:
-    return str(QgsVectorFileWriter.driverForExtension(path.suffix))
+    variant = _VARIANT_DRIVERS.get(path.suffix.lower())
+    return variant or str(QgsVectorFileWriter.driverForExtension(path.suffix))
 
 
 def check_output(
@@ -99,6 +118,8 @@ def check_output(
         raise InputError(
             "'{path}' is a folder or a read-only file. Choose another name.", path=path
         )
+    if path.suffix == ".dbf" and path.with_suffix(".shp").exists():
+        raise InputError("'{path}' is part of a Shapefile. Choose another name.", path=path)
     if kind == "rasterDestination" and path.suffix.lower() not in (".tif", ".tiff"):
         raise InputError("A cost grid is a GeoTIFF: end '{path}' with .tif.", path=path)
     if kind == "sink" and not vector_driver(path):

@@ -5,20 +5,33 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...compat import GdalError
+from osgeo import gdal
+
+from ...compat import GdalError, gdal_errors
 from ...core.errors import InputError
 from ...main_thread import close_idle_files
 
 # Left over from an earlier file, these would be read as part of the new one.
 _STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk")
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg")
+_PARTS = {
+    ".shp": (".shx", ".dbf", ".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg"),
+    ".tab": (".dat", ".id", ".map", ".ind"),
+}
 # A map that is being drawn, or a virus scanner, lets go of a file within this time.
 _PATIENCE_SECONDS = 2.0
+
+
+def memory_name(path: Path) -> str:
+    """GDAL's name for a file in its folder /vsimem, on any system. Empty for any other file."""
+    if path.root and path.parts[1:2] == ("vsimem",):
+        return "/" + "/".join(path.parts[1:])
+    return ""
 
 
 class StagedFile:
@@ -27,7 +40,8 @@ class StagedFile:
     def __init__(self, path: Path) -> None:
         self.path = Path(os.path.realpath(path))
         # Not mkdtemp: on Windows its owner-only rights would move out with the files.
-        self._folder = self.path.with_name(f".gss-unfinished-{secrets.token_hex(6)}")
+        beside = Path(tempfile.gettempdir()) if memory_name(path) else self.path.parent
+        self._folder = beside / f".gss-unfinished-{secrets.token_hex(6)}"
         self.draft = self._folder / "new" / self.path.name
         self._moves: list[tuple[Path, Path]] = []
         self._holds_originals = False
@@ -40,9 +54,8 @@ class StagedFile:
         path = self.path
         names = [path.name, *(file.name for file in self.draft.parent.iterdir())]
         names += [path.name + ending for ending in _STALE_ENDINGS]
-        if path.suffix.lower() == ".shp":
-            names += [path.with_suffix(part).name for part in _SHAPEFILE_PARTS]
-        return [file for file in map(path.with_name, dict.fromkeys(names)) if file.exists()]
+        names += [path.with_suffix(part).name for part in _PARTS.get(path.suffix.lower(), ())]
+        return [file for file in map(path.with_name, dict.fromkeys(names)) if _exists(file)]
 
     def check_not_held(self, *, patiently: bool) -> None:
         """Windows refuses to rename an open file, even to its own name."""
@@ -77,7 +90,24 @@ class StagedFile:
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
+def _exists(path: Path) -> bool:
+    name = memory_name(path)
+    return gdal.VSIStatL(name) is not None if name else path.exists()
+
+
+def _move_through_gdal(source: str, target: str) -> None:
+    """Between a disk and GDAL's memory."""
+    with gdal_errors():
+        if source != target:
+            if not gdal.Sync(source, target):
+                raise OSError(None, gdal.GetLastErrorMsg())
+            gdal.Unlink(source)
+
+
 def _move(source: Path, target: Path, patience: float) -> None:
+    if memory_name(source) or memory_name(target):
+        _move_through_gdal(memory_name(source) or str(source), memory_name(target) or str(target))
+        return
     give_up = time.monotonic() + patience
     while True:
         try:

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterRasterDestination
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingUtils,
+)
 
 from ....ui.styles.raster_style import cost_grid_style, may_replace
 from ....ui.styles.runs import Look
 from ...core import Grid, Progress
 from ...layers.ground.grid_frame import Frame
+from ...layers.outputs.staging import memory_name
 from ...layers.rasters.cost_grid_file import write_cost_grid
 from ...translation import tr
 from .tool import Job, Tool
@@ -28,7 +33,11 @@ def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress:
     with job.outputs.file("OUTPUT") as path:
         write_cost_grid(path, grid, frame, [job.recipe.heading, *job.recipe.lines()], progress)
         style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
-        if may_replace(style):
+        if memory_name(style):
+            # QGIS reads styles only from a disk.
+            style = Path(QgsProcessingUtils.generateTempFilename(style.name))
+            style.write_text(cost_grid_style(grid.costs), encoding="utf-8")
+        elif may_replace(style):
             path.with_suffix(".qml").write_text(cost_grid_style(grid.costs), encoding="utf-8")
     job.present(
         tr("Cost grid"), OUTPUT=Look(source, lambda layer: layer.loadNamedStyle(str(style)))
