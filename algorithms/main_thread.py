@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QMetaObject, QObject, Qt, QThread, pyqtSlot
+from qgis.PyQt.QtCore import (
+    QCoreApplication,
+    QEvent,
+    QEventLoop,
+    QMetaObject,
+    QObject,
+    Qt,
+    QThread,
+    pyqtSlot,
+)
 
 # A script's main thread may be waiting for us, with no event loop running.
 _PATIENCE_SECONDS = 20
@@ -31,15 +41,26 @@ class _Errand(QObject):
 _pending: set[_Errand] = set()
 
 
+def is_main_thread() -> bool:
+    return bool(QThread.currentThread() == QCoreApplication.instance().thread())
+
+
+def wait_until(is_done: Callable[[], bool]) -> None:
+    """Let the main thread wait a while for workers, which may need it to handle their events."""
+    give_up = time.monotonic() + _PATIENCE_SECONDS
+    while not is_done() and time.monotonic() < give_up:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        time.sleep(0.01)
+
+
 def on_main_thread(work: Callable[[], None], *, must: bool = False) -> None:
     """Wait for the work. If the main thread stays busy, drop it unless it `must` be done."""
-    main = QCoreApplication.instance().thread()
-    if QThread.currentThread() == main:
+    if is_main_thread():
         work()
         return
     errand = _Errand(work)
     outcome = errand.outcome
-    errand.moveToThread(main)
+    errand.moveToThread(QCoreApplication.instance().thread())
     _pending.add(errand)
     QMetaObject.invokeMethod(errand, "run", Qt.ConnectionType.QueuedConnection)
     del errand
@@ -49,6 +70,5 @@ def on_main_thread(work: Callable[[], None], *, must: bool = False) -> None:
 
 def close_idle_files(*, even_in_a_loop: bool) -> None:
     """QGIS keeps a removed layer's file open until the main thread next handles its events."""
-    main = QCoreApplication.instance().thread()
-    if QThread.currentThread() == main and (even_in_a_loop or not main.loopLevel()):
+    if is_main_thread() and (even_in_a_loop or not QThread.currentThread().loopLevel()):
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -11,11 +11,13 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingProvider,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from .catalogue import RESOURCES, Entry, catalogue, help_url, icon_path
 from .compat import with_virtual_rasters
 from .dependencies import missing_packages_advice
+from .running import stop_runs
 from .tools.framework.toolbox_entry import UnavailableTool
 from .translation import tr
 
@@ -61,9 +63,20 @@ class GssProvider(QgsProcessingProvider):
                     model.setHelpContent({**model.helpContent(), "HELP_URL": help_url(path.stem)})
                     self.addAlgorithm(model)
 
-    def register(self) -> None:
-        QgsApplication.processingRegistry().addProvider(self)
+    def register(self) -> bool:
+        """False if another provider has our id, as a second copy of the plugin does."""
+        registry = QgsApplication.processingRegistry()
+        if registry.providerById(self.id()) is not None:
+            return False
+        registry.addProvider(self)
         self.refreshAlgorithms()
+        return True
+
+    def unregister(self) -> None:
+        stop_runs()
+        # Another plugin may have removed it already.
+        if not sip.isdeleted(self):
+            QgsApplication.processingRegistry().removeProvider(self)
 
 
 def _load(entry: Entry) -> QgsProcessingAlgorithm:

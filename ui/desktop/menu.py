@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
@@ -82,12 +83,14 @@ class Menu:
         self._inspector.show_active_network()
 
     def remove(self) -> None:
-        for action in self._buttons:
-            self._iface.removeToolBarIcon(action)
-        self._iface.pluginMenu().removeAction(self._menu.menuAction())
-        self._menu.deleteLater()
         close_dialogs()
-        if self._inspector is not None:
+        # A plugin that tidies the window may have deleted these.
+        if not sip.isdeleted(self._menu):
+            for action in self._buttons:
+                self._iface.removeToolBarIcon(action)
+            self._iface.pluginMenu().removeAction(self._menu.menuAction())
+            self._menu.deleteLater()
+        if self._inspector is not None and not sip.isdeleted(self._inspector):
             self._inspector.shut_down()
             self._iface.removeDockWidget(self._inspector)
             self._inspector.deleteLater()

@@ -15,6 +15,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...translation import tr
 from .geodesics import geodesic_metres
+from .lasting_crs import restored
 
 # Vincenty's series is tested up to this, which is twice Saturn's.
 _MOST_FLATTENING = 0.2
@@ -35,7 +36,8 @@ def spatial_reference(crs: QgsCoordinateReferenceSystem) -> osr.SpatialReference
 
 
 def _wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL
+    return str(crs.toWkt(variant) or restored(crs).toWkt(variant))
 
 
 def _reference(definition: str) -> osr.SpatialReference:

@@ -12,6 +12,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.costs.coarsen import coarse_shape
 from ...core.errors import InputError
 from .globe import Globe, globe_of
+from .lasting_crs import restored
 
 # In cells: a point this near the outer edge is on it, whatever a reprojection rounded.
 _ON_EDGE = 1e-6
@@ -25,6 +26,9 @@ class Frame:
     cell_width: float
     cell_height: float
     shape: tuple[int, int]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "crs", restored(self.crs))
 
     @property
     def globe(self) -> Globe:

@@ -17,6 +17,7 @@ from qgis.core import (
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from .globe import globe_of, name_of
+from .lasting_crs import restored
 
 # In radii: far beyond any shift of datum, and far below a projection's folding back on itself.
 _ROUND_TRIP = 1e-3
@@ -35,9 +36,14 @@ class Reprojection:
         target: QgsCoordinateReferenceSystem,
         context: QgsCoordinateTransformContext,
     ) -> None:
+        source, target = restored(source), restored(target)
         self.source, self.target, self.context = source, target, context
         self.is_needed = source.isValid() and target.isValid() and source != target
         self._transform = QgsCoordinateTransform(source, target, context)
+        if self.is_needed and not self._transform.isValid():
+            # The cache may hold a failure, from another layer whose like CRS was emptied.
+            QgsCoordinateTransform.invalidateCache()
+            self._transform = QgsCoordinateTransform(source, target, context)
         # QGIS would hand the coordinates back unchanged.
         if self.is_needed and not (self._transform.isValid() and self._share_a_globe()):
             raise InputError(

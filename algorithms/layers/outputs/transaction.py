@@ -6,6 +6,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ...compat import plain
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
+from ..ground.lasting_crs import restored
 from .destinations import Location, check_output, location_of_output, vector_driver
 from .feature_writer import SHAPEFILE_TEXT_BYTES, FeatureTable
 from .formats import check_format, loses_crs
@@ -125,6 +127,7 @@ class Outputs:
 
     def write(self, name: str, table: FeatureTable, progress: Progress) -> None:
         """Write a feature sink output."""
+        table = replace(table, crs=restored(table.crs))
         location, value = self._location(name), self._parameters.get(name)
         appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
         if location is None or appends:

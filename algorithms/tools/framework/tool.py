@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
@@ -22,9 +23,12 @@ from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
 from ...failures import explain
+from ...layers.ground.lasting_crs import lasting_crss, untie_from_threads
 from ...layers.outputs.provenance import Recipe
 from ...layers.outputs.transaction import Outputs
 from ...layers.vectors.sheets import table_file
+from ...live_window import LiveWindow
+from ...running import under_way
 from ...translation import tr
 from .inputs import Inputs, Parameters, borrowed_layers
 from .presentation import Presentation
@@ -154,15 +158,19 @@ class Tool(ToolboxEntry):
                     )
         except Exception as error:
             self._failure = explain(error)
+        # An input's CRS may be from another tool's thread, which could end during this run.
+        untie_from_threads()
         return True
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         failure = self._failure
+        parameters = {name: _without_layers(value) for name, value in parameters.items()}
         try:
             if not failure:
-                return self._process(parameters, context, feedback)
+                with under_way(feedback), lasting_crss():
+                    return self._process(parameters, context, feedback)
         except Cancelled:
             return {}
         except Exception as error:
@@ -174,13 +182,9 @@ class Tool(ToolboxEntry):
     def _process(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        def report(fraction: float) -> None:
-            if 100 * fraction >= feedback.progress() + 0.2:
-                feedback.setProgress(100 * fraction)
-
-        progress = Progress(
-            report, feedback.isCanceled, lambda name: feedback.setProgressText(tr(name))
-        )
+        window = LiveWindow(self.displayName(), context)
+        window.take_turn()
+        progress = _progress(feedback, window)
         for info in self.inputs.infos:
             feedback.pushInfo(info)
         for warning in self.inputs.warnings:
@@ -194,3 +198,22 @@ class Tool(ToolboxEntry):
             self.inputs.close()
         feedback.setProgress(100)
         return {**outputs.results, **results}
+
+
+def _without_layers(value: Any) -> Any:
+    """Ids in their place. To read one parameter QGIS looks at all, and a removed layer ends it."""
+    if isinstance(value, list):
+        return [_without_layers(item) for item in value]
+    return value.id() if isinstance(value, QgsMapLayer) else value
+
+
+def _progress(feedback: QgsProcessingFeedback, window: LiveWindow) -> Progress:
+    def report(fraction: float) -> None:
+        if 100 * fraction >= feedback.progress() + 0.2:
+            feedback.setProgress(100 * fraction)
+
+    def is_cancelled() -> bool:
+        window.take_turn()
+        return bool(feedback.isCanceled())
+
+    return Progress(report, is_cancelled, lambda name: feedback.setProgressText(tr(name)))

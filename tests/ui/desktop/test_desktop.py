@@ -1,27 +1,32 @@
 """The plugin in the real QGIS desktop, from a fresh profile."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
 
+import headless
 from gss.algorithms.catalogue import catalogue
 from support.installed import Profile, check_output
 from support.tools import records
 
 
-@pytest.fixture(scope="module")
-def profile(tmp_path_factory):
-    profile = Profile(tmp_path_factory.mktemp("desktop"))
+def start_desktop(folder, script):
+    """Run a script of this folder in a fresh profile, and return what it saw."""
+    profile = Profile(folder)
     settings = profile.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
     settings.parent.mkdir(parents=True)
     settings.write_text(OFFLINE)
-    script = Path(__file__).with_name("desktop_script.py")
+    script = Path(__file__).with_name(script)
+    helpers = os.pathsep.join(map(str, (headless.ROOT / "tests", headless.ROOT / "scripts")))
     check_output(
         "qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.folder, "--code", script,
-        env={**profile.environment, "GSS_ZIP": profile.zip},
+        env={**profile.environment, "GSS_ZIP": profile.zip, "PYTHONPATH": helpers},
     )  # fmt: skip
-    return profile
+    seen = json.loads((folder / "seen.json").read_text())
+    assert not seen["errors"], "\n".join(seen["errors"])
+    return seen
 
 
 # Keeps QGIS from fetching its news and its list of plugins.
@@ -36,10 +41,13 @@ automatically-check-for-updates=false
 
 
 @pytest.fixture(scope="module")
-def seen(profile):
-    seen = json.loads((profile.folder / "seen.json").read_text())
-    assert not seen["errors"], "\n".join(seen["errors"])
-    return seen
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("desktop")
+
+
+@pytest.fixture(scope="module")
+def seen(folder):
+    return start_desktop(folder, "desktop_script.py")
 
 
 def test_the_menu_and_run_give_a_network_above_the_sample(seen):
@@ -64,8 +72,28 @@ def test_the_menu_has_the_four_stages_and_opens_each_tool_with_its_labels_found(
     assert seen["dialogs"]["greedysubsetspanner"] == "site"
 
 
-def test_batch_mode(seen, profile, provider):
-    assert len(records(profile.folder / "k2.gpkg")) > len(records(profile.folder / "k3.gpkg")) >= 39
+def test_batch_mode(seen, folder, provider):
+    assert len(records(folder / "k2.gpkg")) > len(records(folder / "k3.gpkg")) >= 39
+
+
+@pytest.mark.parametrize(
+    ("way", "in_front"),
+    [("batch", "QProgressDialog"), ("model", "QgsProcessingAlgorithmProgressDialog")],
+)
+def test_a_design_on_the_main_thread_can_be_cancelled_in_its_solve(seen, way, in_front):
+    assert seen[way]["cancelled in"] in (in_front, "a task")
+    assert seen[way]["stayed open"]
+    assert seen[way]["files"] == []
+    assert seen[way]["in front afterwards"] is None
+    assert seen[way]["can run again"]
+
+
+def test_an_upgrade_leaves_other_plugins_alone_and_keeps_no_old_code(seen):
+    assert seen["upgrade"] == {"neighbours left": 3, "old modules": [], "runs": True}
+
+
+def test_unloading_in_the_middle_of_a_batch_cancels_it(seen):
+    assert seen["unloaded in a batch"] == {"files": [], "provider": False}
 
 
 def test_unloading_leaves_nothing_behind(seen):
@@ -79,3 +107,22 @@ def test_the_sample_fills_the_map(seen):
 
 def test_unloading_closes_the_tools_dialogs_which_would_crash_on_run(seen):
     assert seen["dialogs left"] == 0
+
+
+def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
+    seen = start_desktop(tmp_path, "tutorial_script.py")
+    tutorial = " ".join((headless.ROOT / "docs" / "tutorial.md").read_text("utf-8").split())
+    for step, phrase in (
+        ("costs", "3.3% of the area is blocked"),
+        ("network", "99 candidate routes, 1,173 km in all"),
+        ("plan", "takes 131 km of pipe, and costs $559.3M a year, or $46.6 a tonne"),
+        ("report", "2.5%"),
+        ("path", "152.2"),
+        ("path", "117.7"),
+        ("detour", "8.4%"),
+    ):
+        assert phrase in tutorial
+        assert phrase in seen[step]
+    assert "Mt" in seen["pipe"]
+    assert seen["tree"]
+    assert seen["layers without a CRS"] == []

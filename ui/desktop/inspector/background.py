@@ -10,6 +10,7 @@ from qgis.PyQt import sip
 
 from ....algorithms.core import Cancelled, Progress
 from ....algorithms.failures import explain
+from ....algorithms.layers.ground.lasting_crs import lasting_crss
 from ....algorithms.translation import tr
 
 
@@ -23,10 +24,10 @@ class _Task(QgsTask):
         self.failure = tr("Cancelled.")
 
     def run(self) -> bool:
+        progress = Progress(lambda part: self.setProgress(100 * part), self.isCanceled)
         try:
-            self.result = self._work(
-                Progress(lambda part: self.setProgress(100 * part), self.isCanceled)
-            )
+            with lasting_crss():
+                self.result = self._work(progress)
             self.failure = ""
         except Cancelled:
             return False

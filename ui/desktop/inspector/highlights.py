@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ....algorithms.core.arrays import Floats
+from ....algorithms.layers.ground.lasting_crs import restored
 from ....algorithms.layers.outputs.feature_writer import line
 from ...styles import palette
 from .scenario import Connection, Scenario
@@ -71,7 +72,7 @@ class Highlights:
         self, geometry: QgsGeometry, crs: QgsCoordinateReferenceSystem, colour: str, width: int
     ) -> QgsRubberBand:
         band = QgsRubberBand(self._canvas, QgsWkbTypes.geometryType(geometry.wkbType()))
-        band.setToGeometry(geometry, crs)
+        band.setToGeometry(geometry, restored(crs))
         band.setStrokeColor(QColor(colour))
         band.setWidth(width)
         self._bands.append(band)

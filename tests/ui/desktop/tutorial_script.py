@@ -1,0 +1,142 @@
+"""Run inside the QGIS desktop by test_desktop.py: docs/tutorial.md, step by step."""
+
+import re
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QLabel, QTextEdit
+
+from support.desktop_user import (
+    canvas,
+    click_map,
+    click_site,
+    dialog,
+    install,
+    layer,
+    pause,
+    perform,
+    pixel,
+    press,
+    project,
+    screenshot,
+    seen,
+    site,
+    window,
+)
+from support.threads import wait_until
+
+
+def end_step(name):
+    pause()
+    screenshot(name)
+
+
+def choose(name):
+    window.findChild(QAction, f"gss_{name}_action").trigger()
+
+
+def run_dialog(step, **values):
+    from processing.tools.dataobjects import createContext
+
+    opened, context = dialog(), createContext()
+    for name, value in values.items():
+        opened.mainWidget().wrappers[name].setParameterValue(value, context)
+    press(opened.runButton())
+    wait_until(opened.runButton().isEnabled)
+    seen[step] = opened.findChild(QTextEdit, "txtLog").toPlainText()
+    QTest.qWait(100)
+    screenshot(f"{step}-log")
+    assert opened.wasExecuted() and opened.results(), seen[step]
+    opened.close()
+    end_step(step)
+
+
+def build_a_design():
+    choose("buildcostgrid")
+    run_dialog(
+        "costs",
+        INPUT=layer("Sample land cover").id(),
+        CLASS_TABLE=layer("Sample class costs").id(),
+        ELEVATION=layer("Sample elevation").id(),
+        BARRIERS=layer("Sample reserve").id(),
+        CROSSINGS=layer("Sample rivers").id(),
+        CROSSING_COST=4,
+    )
+    choose("greedysubsetspanner")
+    run_dialog("network", SITES=layer("Sample spreadsheet").id())
+    choose("designccsnetwork")
+    run_dialog(
+        "plan",
+        INPUT=layer("Standard, k = 1.5: routes").id(),
+        SITES=layer("Sample spreadsheet").id(),
+        GOAL=1,
+        TARGET=12,
+        COSTS=layer("Cost grid").id(),
+    )
+
+
+def read_the_report():
+    from processing.core.ProcessingResults import resultsList
+
+    (result,) = resultsList.getResults()
+    seen["report"] = re.sub("<[^>]*>", " ", Path(result.filename).read_text(encoding="utf-8"))
+    end_step("report")
+
+
+def ask_what_if():
+    choose("inspector")
+    dock = window.findChild(QDockWidget, "GssRouteInspector")
+
+    def read(step):
+        wait_until(lambda: not dock.busy)
+        end_step(step)
+        seen[step] = "\n".join(label.text() for label in dock.panel.findChildren(QLabel))
+
+    def middle_of_dearest(routes):
+        network = dock.scenario.network
+        points = network.points[max(routes, key=network.cost.__getitem__)]
+        return QgsPointXY(*points[len(points) // 2])
+
+    wait_until(lambda: dock.scenario is not None)
+    click_map(middle_of_dearest(range(len(dock.scenario.network.cost))))
+    read("pipe")
+
+    project.layerTreeRoot().findGroup("12 Mt/yr").setItemVisibilityChecked(False)
+    dock.panel.network.setLayer(layer("Standard, k = 1.5: routes"))
+    read("routes")
+    click_site("C04")
+    click_site("S04")
+    read("path")
+    click_map(middle_of_dearest(dock.scenario.connection().routes), Qt.MouseButton.RightButton)
+    read("detour")
+
+    press(dock.panel.clear)
+    corner, reach = pixel(site("C04")), QPoint(120, 120)
+    QTest.mousePress(canvas.viewport(), Qt.MouseButton.LeftButton, pos=corner - reach)
+    QTest.mouseRelease(canvas.viewport(), Qt.MouseButton.LeftButton, pos=corner + reach)
+    read("box")
+    press(dock.panel.hand_over)
+    run_dialog("connect")
+    seen["tree"] = [one.name() for one in project.mapLayers().values() if "Tree of" in one.name()]
+
+
+def tutorial(folder):
+    install()
+    choose("gss")
+    QTest.qWait(500)
+    dialog().close()
+    end_step("sample")
+    build_a_design()
+    read_the_report()
+    ask_what_if()
+    wkt = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    seen["layers without a CRS"] = [
+        one.name()
+        for one in project.mapLayers().values()
+        if one.isSpatial() and not one.crs().toWkt(wkt, True)
+    ]
+
+
+perform(tutorial)
