@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # Calls whose first argument is translated.
-MARKERS = ("tr", "InputError", "FormatError", "stage")
+MARKERS = ("tr", "InputError", "FormatError", "stage", "warn")
 
 
 def texts() -> list[str]:

@@ -34,10 +34,15 @@ need_development_tools() {
     local key venv
     key=$({ cat "$ROOT/scripts/requirements.txt"; "$PYTHON" -V; } | sha256sum | cut -c1-12)
     venv=$CACHE/venv-$key
-    if [ ! -e "$venv/ready" ]; then
-        "$PYTHON" -m venv --clear --system-site-packages "$venv"
-        "$venv/bin/python" -m pip install --quiet -r "$ROOT/scripts/requirements.txt"
-        touch "$venv/ready"
-    fi
+    mkdir -p "$CACHE"
+    # Checkouts share it, and two installs at once would leave half of it.
+    (
+        flock 9
+        if [ ! -e "$venv/ready" ]; then
+            "$PYTHON" -m venv --clear --system-site-packages "$venv"
+            "$venv/bin/python" -m pip install --quiet -r "$ROOT/scripts/requirements.txt"
+            touch "$venv/ready"
+        fi
+    ) 9>"$venv.lock"
     PYTHON=$venv/bin/python
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 from collections.abc import Callable
@@ -16,8 +17,15 @@ _LINEAR_UNTIL = 0.85
 _POLL_SECONDS = 0.05
 
 
+def _log(template: str, **values: object) -> None:
+    logging.getLogger("gss").warning(template.format(**values))
+
+
 class Progress:
-    """Reports a fraction from 0 to 1 and the name of each stage; raises `Cancelled` on request."""
+    """Reports a fraction from 0 to 1 and the name of each stage; raises `Cancelled` on request.
+
+    `warn` takes a template and its values, as `InputError` does.
+    """
 
     def __init__(
         self,
@@ -25,11 +33,13 @@ class Progress:
         cancelled: Callable[[], bool] = lambda: False,
         announce: Callable[[str], None] = lambda stage: None,
         expected: float = 1.0,
+        warn: Callable[..., None] = _log,
     ) -> None:
         self._report = report
         self._cancelled = cancelled
         self._announce = announce
         self._expected = max(expected, 1.0)
+        self.warn = warn
         self.done = 0.0
 
     def part(self, start: float, end: float, expected: float = 1.0) -> Progress:
@@ -39,6 +49,7 @@ class Progress:
             self._cancelled,
             self._announce,
             expected,
+            self.warn,
         )
         part.advance(0)
         return part
@@ -50,7 +61,7 @@ class Progress:
 
     def quiet(self) -> Progress:
         """A progress that only cancels, for work that its caller counts in other units."""
-        return Progress(cancelled=self._cancelled)
+        return Progress(cancelled=self._cancelled, warn=self.warn)
 
     def advance(self, work: float = 1.0) -> None:
         """Count work as done. Beyond the expected amount the bar slows, and never overshoots."""

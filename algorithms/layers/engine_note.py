@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingFeedback
 
 from ..core.graphs.grid import Grid
+from ..core.optional_numba import NUMBA, NUMPY, forced_engine, is_installed
 from ..core.search.engines import engine_of
 from ..core.search.grids import compiler
 from ..dependencies import how_to_install
@@ -13,7 +14,7 @@ from ..translation import tr
 
 def log_engine(grid: Grid, feedback: QgsProcessingFeedback) -> None:
     engine = engine_of(grid)
-    if engine == compiler.NUMBA:
+    if engine == NUMBA:
         feedback.pushInfo(
             tr(
                 "Search engine: Numba. Set the environment variable GSS_SEARCH=numpy for the "
@@ -21,16 +22,16 @@ def log_engine(grid: Grid, feedback: QgsProcessingFeedback) -> None:
             )
         )
     elif engine:
-        is_denied = compiler.forced_engine() == compiler.NUMBA
+        is_denied = forced_engine() == NUMBA
         say = feedback.pushWarning if is_denied else feedback.pushInfo
         say(tr("Search engine: NumPy.") + " " + _why_not_numba())
 
 
 def _why_not_numba() -> str:
-    if compiler.forced_engine() == compiler.NUMPY:
+    if forced_engine() == NUMPY:
         return tr("GSS_SEARCH asks for it; unset that to let large jobs use the faster Numba.")
     faster = tr("With Numba, large jobs give the same routes several times faster.")
-    if not compiler.is_installed():
+    if not is_installed():
         return f"{faster} {how_to_install('numba')}"
     if reason := compiler.failure():
         broken = tr(

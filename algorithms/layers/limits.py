@@ -7,8 +7,8 @@ import math
 from qgis.core import QgsProcessingFeedback
 
 from ..core.errors import InputError
+from ..core.optional_numba import is_installed
 from ..core.search.engines import MOST_CELLS_FOR_TWO, will_compile
-from ..core.search.grids.compiler import is_installed
 from ..core.search.site_costs import spanner_sweeps
 from ..core.spanners.discounted_paths import KEPT_SEARCH_BYTES
 from ..translation import tr

@@ -1,23 +1,15 @@
-"""Solves programs with HiGHS. Run as a script, it serves the files named on its standard input.
-
-It imports nothing of the plugin, so that any Python with the same packages can run it.
-"""
+"""Solves a program with HiGHS: the part of `solver` that runs in the child process."""
 
 from __future__ import annotations
 
-import contextlib
-import ctypes
 import math
-import sys
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy
 from scipy import sparse
 
-_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
 _DENSE = 50_000
 _OFF_BALANCE = 1e-7
 
@@ -90,22 +82,3 @@ def _relaxed(task: Any, matrix: Any, highs_options: dict[str, Any] | None) -> An
         if result.status == 0 and error < _OFF_BALANCE:
             break
     return min(results, key=lambda one: one[:2])[2]
-
-
-def _serve(folder: Path, version: str) -> None:
-    if sys.platform == "linux":
-        # Ends this process if QGIS is killed. Elsewhere the time limit does.
-        with contextlib.suppress(OSError, AttributeError):
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
-    if version != f"{sys.hexversion >> 16} {scipy.__version__}":
-        return
-    __import__("scipy.optimize")
-    (folder / "ready").touch()
-    for line in sys.stdin:
-        with np.load(folder / "task.npz") as task:
-            np.savez(folder / "draft.npz", **solve(dict(task)))
-        (folder / "draft.npz").replace(folder / f"{line.strip()}.npz")
-
-
-if __name__ == "__main__":
-    _serve(Path(sys.argv[1]), sys.argv[2])

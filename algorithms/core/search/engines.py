@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Floats, Ints, no_ints
 from ..graphs.graph import Graph
 from ..graphs.grid import Grid
+from ..optional_numba import NUMBA, NUMPY, forced_engine
 from ..progress import Progress
 from .dijkstra import DijkstraSearch, StepMatrix
 from .grids import compiler
@@ -48,7 +49,7 @@ def pool_of(grid: Grid) -> GridPool:
 
 def will_compile(cells: float, directions: int) -> bool:
     """Whether Numba would be loaded for a job that relaxes this many cells."""
-    is_wanted = cells > _WORTH_COMPILING or compiler.forced_engine() == compiler.NUMBA
+    is_wanted = cells > _WORTH_COMPILING or forced_engine() == NUMBA
     return is_wanted and compiler.may_compile(directions)
 
 
@@ -86,7 +87,7 @@ def open_grid_search(grid: Grid, source: int, front: Front | None = None) -> Gri
     expect_work(grid, 0, Progress())
     pool = pool_of(grid)
     kernels = compiler.ready_kernels(pool.directions)
-    pool.engine = compiler.NUMBA if kernels else compiler.NUMPY
+    pool.engine = NUMBA if kernels else NUMPY
     if kernels:
         return CompiledSearch(pool, source, front, kernels)
     if _wants_dijkstra(pool):

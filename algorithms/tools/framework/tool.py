@@ -216,4 +216,9 @@ def _progress(feedback: QgsProcessingFeedback, window: LiveWindow) -> Progress:
         window.take_turn()
         return bool(feedback.isCanceled())
 
-    return Progress(report, is_cancelled, lambda name: feedback.setProgressText(tr(name)))
+    return Progress(
+        report=report,
+        cancelled=is_cancelled,
+        announce=lambda name: feedback.setProgressText(tr(name)),
+        warn=lambda template, **values: feedback.pushWarning(tr(template, **values)),
+    )

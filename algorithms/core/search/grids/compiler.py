@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import threading
-from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, require
+from ...optional_numba import NUMPY, forced_engine, numba, reason_for
 from ...progress import Progress
 from . import kernels
-
-NUMPY, NUMBA = "numpy", "numba"
 
 
 class Kernels(NamedTuple):
@@ -27,18 +23,6 @@ _loaded: dict[int, Kernels | str] = {}
 _lock = threading.Lock()
 
 
-def forced_engine() -> str:
-    """What GSS_SEARCH asks for, if anything."""
-    name = os.environ.get("GSS_SEARCH", "").strip().lower()
-    if name not in ("", NUMPY, NUMBA):
-        raise InputError(
-            "The environment variable GSS_SEARCH is '{name}'. Set it to numpy or numba, or unset "
-            "it.",
-            name=name,
-        )
-    return name
-
-
 def ready_kernels(directions: int) -> Kernels | None:
     found = _loaded.get(directions)
     return found if isinstance(found, Kernels) and forced_engine() != NUMPY else None
@@ -46,14 +30,6 @@ def ready_kernels(directions: int) -> Kernels | None:
 
 def may_compile(directions: int) -> bool:
     return directions not in _loaded and forced_engine() != NUMPY
-
-
-def is_installed() -> bool:
-    """Found out without loading it."""
-    try:
-        return find_spec("numba") is not None
-    except (ImportError, ValueError):
-        return False
 
 
 def failure() -> str:
@@ -69,20 +45,26 @@ def compile_kernels(directions: int, progress: Progress) -> None:
 
 def _load(directions: int) -> None:
     with _lock:
-        # A cache needs some folder that can be written, and may be damaged.
-        for cache in (True, False) if directions not in _loaded else ():
-            try:
-                _loaded[directions] = _compiled(directions, cache)
-                return
-            # A Numba that does not fit its NumPy raises almost anything.
-            except Exception as error:
-                reason = " ".join(str(error.__cause__ or error).split())[:200] or repr(error)
-                if not cache:
-                    _loaded[directions] = reason
+        if directions not in _loaded:
+            _loaded[directions] = _kernels_or_reason(directions)
 
 
-def _compiled(directions: int, cache: bool) -> Kernels:
-    jit = require("numba").njit(cache=cache, nogil=True, error_model="numpy")
+def _kernels_or_reason(directions: int) -> Kernels | str:
+    module = numba()
+    if isinstance(module, str):
+        return module
+    # A cache needs some folder that can be written, and may be damaged.
+    for cache in (True, False):
+        try:
+            return _compiled(module, directions, cache)
+        # A Numba that does not fit its NumPy raises almost anything.
+        except Exception as error:
+            reason = reason_for(error)
+    return reason
+
+
+def _compiled(module: Any, directions: int, cache: bool) -> Kernels:
+    jit = module.njit(cache=cache, nogil=True, error_model="numpy")
     made = Kernels(*(jit(getattr(kernels, name)) for name in Kernels._fields))
     # A first call compiles them, and shows that they work: two cells, one step apart.
     costs, steps = np.array([0, np.inf]), np.full(2 * directions, np.inf, np.float32)

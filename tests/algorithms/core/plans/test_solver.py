@@ -10,7 +10,6 @@ import pytest
 from scipy.sparse import csr_matrix
 
 from gss.algorithms.core import Cancelled, InputError, Progress
-from gss.algorithms.core.plans import solver as solving
 from gss.algorithms.core.plans.solver import Program, Solver, solves_whole_numbers
 
 pytestmark = pytest.mark.skipif(not solves_whole_numbers(), reason="SciPy is older than 1.9")
@@ -73,7 +72,11 @@ def test_where_the_executable_is_qgis_it_is_not_started(tmp_path, monkeypatch):
     assert not (tmp_path / "started").exists()
 
 
-def test_without_a_python_that_starts_it_still_solves(monkeypatch):
-    monkeypatch.setattr(solving, "_interpreters", lambda: [(Path("/bin/false"), {})])
+def test_without_a_python_that_starts_it_still_solves_and_warns_once(monkeypatch, caplog):
+    pythons = [(Path("/bin/false"), {})]
+    monkeypatch.setattr("gss.algorithms.core.children._interpreters", lambda: pythons)
     with Solver() as solver:
+        assert solver.solve(split(1, 6), Progress().part(0, 1)).finished
         assert solver.solve(split(1, 6), Progress()).finished
+    (warning,) = caplog.messages
+    assert "process of its own (/bin/false: ended with status 1)" in warning

@@ -206,7 +206,7 @@ def test_the_log_names_the_engine_and_the_way_to_the_other(
 ):
     monkeypatch.setenv("GSS_SEARCH", forced)
     monkeypatch.setattr(compiler, "_loaded", {4: failure} if failure else {})
-    monkeypatch.setattr(compiler, "is_installed", lambda: installed)
+    monkeypatch.setattr("gss.algorithms.layers.engine_note.is_installed", lambda: installed)
     feedback = Feedback()
     run("greedysubsetspanner", feedback, **inputs, METHOD=3)
     (said,) = (text for text in feedback.infos + feedback.warnings if "Search engine" in text)
