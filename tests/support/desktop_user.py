@@ -17,17 +17,17 @@ from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
+from .installed import DESKTOP_SECONDS, PAUSE_SECONDS
 from .threads import end_threads, hasten_expiry
 
 seen = {"errors": []}
 window, canvas, project = utils.iface.mainWindow(), utils.iface.mapCanvas(), QgsProject.instance()
-_PAUSE_SECONDS = int(os.environ.get("GSS_PAUSE", "0"))
 
 
 def pause():
     """Long enough for idle threads to end."""
-    QTest.qWait(1000 * _PAUSE_SECONDS + 100)
-    if not _PAUSE_SECONDS:
+    QTest.qWait(1000 * PAUSE_SECONDS + 100)
+    if not PAUSE_SECONDS:
         end_threads()
 
 
@@ -91,7 +91,7 @@ def perform(steps):
         sys.excepthook = note
         utils.showException = lambda *details, **options: note(*details[:3])
         window.resize(1400, 900)
-        if not _PAUSE_SECONDS:
+        if not PAUSE_SECONDS:
             hasten_expiry()
         try:
             steps(folder)
@@ -101,5 +101,5 @@ def perform(steps):
         os._exit(0)
 
     faulthandler.enable(sys.__stderr__)
-    faulthandler.dump_traceback_later(580, exit=True, file=sys.__stderr__)
+    faulthandler.dump_traceback_later(DESKTOP_SECONDS - 20, exit=True, file=sys.__stderr__)
     QTimer.singleShot(1000, main)

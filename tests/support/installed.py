@@ -8,10 +8,13 @@ import zipfile
 
 import headless
 
+PAUSE_SECONDS = int(os.environ.get("GSS_PAUSE", "0"))
+DESKTOP_SECONDS = 600 + 20 * PAUSE_SECONDS
 
-def check_output(*command, **options):
+
+def check_output(*command, timeout=600, **options):
     done = subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, timeout=600, **options
+        list(map(str, command)), capture_output=True, text=True, timeout=timeout, **options
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout

@@ -8,7 +8,7 @@ import pytest
 
 import headless
 from gss.algorithms.catalogue import catalogue
-from support.installed import Profile, check_output
+from support.installed import DESKTOP_SECONDS, Profile, check_output
 from support.tools import records
 
 
@@ -23,6 +23,7 @@ def start_desktop(folder, script):
     check_output(
         "qgis", "--nologo", "--noversioncheck", "--profiles-path", profile.folder, "--code", script,
         env={**profile.environment, "GSS_ZIP": profile.zip, "PYTHONPATH": helpers},
+        timeout=DESKTOP_SECONDS,
     )  # fmt: skip
     seen = json.loads((folder / "seen.json").read_text())
     assert not seen["errors"], "\n".join(seen["errors"])
