@@ -44,6 +44,10 @@ def run(folder, worth_compiling, **environment):
     return outcome
 
 
+def own_cache(folder):
+    return {"XDG_CACHE_HOME": str(folder / "cache")}
+
+
 @pytest.mark.parametrize(
     ("size", "forced", "used"),
     [
@@ -69,7 +73,7 @@ def test_only_a_large_job_loads_numba_unless_an_engine_is_forced(tmp_path, size,
 @pytest.mark.parametrize("forced", ["", "numba"])
 def test_a_broken_numba_falls_back_and_keeps_the_reason(tmp_path, text, reason, forced):
     (tmp_path / "numba.py").write_text(text)
-    engine, _, failure = run(tmp_path, LARGE, GSS_SEARCH=forced, XDG_CACHE_HOME=str(tmp_path))
+    engine, _, failure = run(tmp_path, LARGE, GSS_SEARCH=forced, **own_cache(tmp_path))
     assert engine == "numpy"
     assert reason in failure
 
@@ -80,7 +84,7 @@ def test_a_numba_that_crashes_is_tried_once_for_each_version(tmp_path):
     for text, tries in ((crash, "x"), (None, "x"), (at_compiling, "xx")):
         if text:
             (tmp_path / "numba.py").write_text(text)
-        engine, is_loaded, failure = run(tmp_path, LARGE, XDG_CACHE_HOME=str(tmp_path))
+        engine, is_loaded, failure = run(tmp_path, LARGE, **own_cache(tmp_path))
         assert (engine, is_loaded) == ("numpy", False)
         assert "crashed a trial process: ended by signal 11" in failure
         assert (tmp_path / "tries").read_text() == tries
