@@ -5,16 +5,25 @@ A price is infinite where the line is blocked. The line must lie within the grid
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Floats, ranges
+from ..arrays import Floats, Ints, ranges
 from ..graphs.grid import Grid, steps_between
 from ..progress import Progress
+from .crossings import Crossings
 from .lattice_lines import Lines, chains
 from .step_lengths import StepLengths
 
 # In cells: what a reprojection or a file format may have moved a point by.
 _NOISE = 2e-3
+# Steps are float32, so under a charge this many times as large their own cost is lost.
+_SWAMPING = 1e4
+# A step this many times as dear as others from both its ends seems to cross something.
+_SURCHARGED = 2
+_NOTABLE_SHARE = 0.05
+_GLANCING = 0.02
 
 
 def price_along_steps(points: Floats, grid: Grid) -> float | None:
@@ -61,35 +70,126 @@ def price_on_cells(points: Floats, km: Floats, cells: Floats) -> float:
     return float((rates[counts] * (shares * km[segments])[counts]).sum())
 
 
-def price_on_grid(points: Floats, km: Floats, grid: Grid, lengths: StepLengths) -> float:
-    """The steps of the chain of cells along the line, corrected from their length to its own.
+class _Chain(NamedTuple):
+    """The cells along a line, the steps between them, and the segment that enters each cell."""
 
-    The correction is made at the rate of the ground around, so a crossing is paid in full.
-    """
-    lines = Lines.of([points.clip(-0.499, np.array(grid.shape[::-1]) - 0.501)])
+    vertices: Ints
+    centres: Floats
+    segments: Ints
+    costs: Floats
+    km: Floats
+
+
+def _within(points: Floats, grid: Grid) -> Floats:
+    return points.clip(-0.499, np.array(grid.shape[::-1]) - 0.501)
+
+
+def _chain_along(points: Floats, grid: Grid, lengths: StepLengths) -> _Chain:
+    lines = Lines.of([_within(points, grid)])
     rows, columns, _, segments = chains(lines, grid.shape, Progress())
     vertices = rows * grid.shape[1] + columns
-    if len(vertices) == 1:
-        return _rate_at(int(vertices[0]), grid, lengths) * float(km.sum())
     steps = steps_between(vertices[:-1], vertices[1:], grid.costs.shape)
-    costs = np.where(steps < 0, np.inf, grid.step_costs[steps].astype(np.float64))
-    if costs.max() == np.inf:
+    return _Chain(
+        vertices=vertices,
+        centres=np.column_stack((columns, rows)).astype(np.float64),
+        segments=segments,
+        costs=np.where(steps < 0, np.inf, grid.step_costs[steps].astype(np.float64)),
+        km=lengths.of_steps(steps.clip(0), grid.costs.shape),
+    )
+
+
+def price_on_grid(
+    points: Floats,
+    km: Floats,
+    grid: Grid,
+    lengths: StepLengths,
+    crossings: Crossings | None = None,
+) -> float:
+    """The steps of the chain of cells along the line, corrected from their length to its own.
+
+    The correction is made at the rate of the ground around, so a crossing is paid in full. Given
+    the grid's `crossings`, the line pays for those that it crosses, and not those the chain does.
+    """
+    chain = _chain_along(points, grid, lengths)
+    if np.isinf(chain.costs).any():
         return np.inf
-    # How far along the line each centre lies, seen square on.
-    moves = (lines.end - lines.start)[segments]
-    offsets = np.column_stack((columns, rows)) - lines.start[segments]
+    centres_km = _km_at_centres(_within(points, grid), km, chain)
+    charged = 0.0 if crossings is None else _charge_of_line(points, km, centres_km, crossings)
+    if len(chain.vertices) == 1:
+        return float(_lowest_rates(chain.vertices, grid, lengths)[0] * km.sum()) + charged
+
+    costs = chain.costs
+    if crossings is not None:
+        hits = crossings.hits(chain.centres)
+        charges = crossings.charges(hits.segment, hits.line, len(costs))
+        costs = np.maximum(costs - charges, 0)
+        lost = np.flatnonzero(charges > _SWAMPING * costs)
+        costs[lost] = _lowest_rates(chain.vertices[lost], grid, lengths) * chain.km[lost]
+    rates = np.pad(costs / np.maximum(chain.km, 1e-30), 1, "reflect")
+    ground = np.minimum(rates[1:-1], np.maximum(rates[:-2], rates[2:]))
+    return float((costs + (np.diff(centres_km) - chain.km) * ground).sum()) + charged
+
+
+def _km_at_centres(points: Floats, km: Floats, chain: _Chain) -> Floats:
+    """How far along the line each centre lies, seen square on."""
+    segments = chain.segments
+    moves = np.diff(points, axis=0)[segments]
+    offsets = chain.centres - points[segments]
     shares = (offsets * moves).sum(axis=1) / np.maximum((moves**2).sum(axis=1), 1e-30)
     along = (np.cumsum(km) - km)[segments] + shares * km[segments]
     along[[0, -1]] = 0, km.sum()
-    true_km = np.diff(np.maximum.accumulate(along.clip(0, km.sum())))
-    step_km = lengths.of_steps(steps, grid.costs.shape)
-    rates = np.pad(costs / np.maximum(step_km, 1e-30), 1, "reflect")
-    ground = np.minimum(rates[1:-1], np.maximum(rates[:-2], rates[2:]))
-    return float((costs + (true_km - step_km) * ground).sum())
+    return np.maximum.accumulate(along.clip(0, km.sum()))
 
 
-def _rate_at(vertex: int, grid: Grid, lengths: StepLengths) -> float:
+def _charge_of_line(points: Floats, km: Floats, centres_km: Floats, crossings: Crossings) -> float:
+    """A line drawn on a river, or touching it, counts as just beside it, on the cheaper side."""
+    totals = []
+    for side in (-_NOISE, _NOISE):
+        beside = _beside(points, side)
+        # Of two lines that meet on a river, one then pays.
+        beside[[0, -1]] = points[[0, -1]]
+        hits = crossings.hits(beside)
+        place = hits.segment + hits.fraction
+        is_at_an_end = np.minimum(place, len(km) - place) < _GLANCING
+        counts = ~(is_at_an_end & (hits.sine < _GLANCING))
+        hits_km = np.interp(place[counts], np.arange(len(points)), np.append(0, np.cumsum(km)))
+        steps = np.searchsorted(centres_km[1:-1], hits_km)
+        totals.append(float(crossings.charges(steps, hits.line[counts], len(centres_km)).sum()))
+    return min(totals)
+
+
+def _beside(points: Floats, distance: float) -> Floats:
+    """The line that runs parallel to this one, at a distance to one side."""
+    moves = np.diff(points, axis=0)
+    normals = moves[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*moves.T), 1e-30)[:, None]
+    before = np.concatenate((normals[:1], normals))
+    after = np.concatenate((normals, normals[-1:]))
+    # The mitre of a hairpin is cut short.
+    mitres = (before + after) / np.maximum(1 + (before * after).sum(axis=1), 0.1)[:, None]
+    return points + distance * mitres
+
+
+def may_overpay(points: Floats, price: float, grid: Grid, lengths: StepLengths) -> bool:
+    """Whether a line pays for crossings that it would not meet a cell to one side."""
+
+    def surcharge(line: Floats) -> float:
+        chain = _chain_along(line, grid, lengths)
+        rates = _lowest_rates(chain.vertices, grid, lengths)
+        usual = np.maximum(rates[:-1], rates[1:]) * chain.km
+        is_dear = (chain.costs > _SURCHARGED * usual) & (chain.costs < np.inf)
+        return float((chain.costs[is_dear] - usual[is_dear]).sum())
+
+    own, notable = surcharge(points), _NOTABLE_SHARE * price
+    return own > notable and any(
+        own - surcharge(_beside(points, side)) > notable for side in (-1, 1)
+    )
+
+
+def _lowest_rates(vertices: Ints, grid: Grid, lengths: StepLengths) -> Floats:
+    """The cost a km of the cheapest step at each vertex."""
     count = len(grid.directions)
-    steps = np.concatenate((np.full(count, vertex), vertex - grid.offsets)) * count
-    steps = (steps + np.tile(np.arange(count), 2))[steps >= 0]
-    return float(np.min(grid.step_costs[steps] / lengths.of_steps(steps, grid.costs.shape)))
+    outward = vertices[:, None] * count + np.arange(count)
+    inward = outward - grid.offsets * count
+    steps = np.hstack((outward, np.where(inward < 0, outward, inward)))
+    rates = grid.step_costs[steps] / lengths.of_steps(steps, grid.costs.shape)
+    return np.fmin.reduce(rates, axis=1)

@@ -16,9 +16,10 @@ from osgeo import gdal
 from ...compat import GdalError, gdal_errors
 from ...core.errors import InputError
 from ...main_thread import close_idle_files
+from ..rasters import crossings_file
 
 # Left over from an earlier file, these would be read as part of the new one.
-_STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk")
+_STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", crossings_file.ENDING)
 _PARTS = {
     ".shp": (".shx", ".dbf", ".qix", ".sbn", ".sbx", ".prj", ".qpj", ".cpg"),
     ".tab": (".dat", ".id", ".map", ".ind"),

@@ -19,6 +19,7 @@ from ...translation import tr
 from ..ground.globe import spatial_reference
 from ..ground.grid_frame import Frame
 from ..ground.measuring import TOLERATED_SCALE_ERROR
+from . import crossings_file
 from .cost_values import CostValues
 from .raster_reader import Raster
 
@@ -129,13 +130,24 @@ def read_steps(
 
 
 def write_cost_grid(
-    path: Path, grid: Grid, frame: Frame, recipe: list[str], progress: Progress
+    path: Path,
+    grid: Grid,
+    frame: Frame,
+    recipe: list[str],
+    progress: Progress,
+    crossings: crossings_file.ChargedLines | None = None,
 ) -> None:
+    """`crossings` are None where it is not known what the steps pay for."""
+    history = {"GSS_RECIPE": "; ".join(recipe)}
+    if crossings is not None:
+        history[crossings_file.KEY] = crossings_file.write_crossings(path, crossings, frame)
     with gdal_errors():
-        _write(path, grid, frame, "; ".join(recipe), progress.part(0, 1, grid.shape[0]))
+        _write(path, grid, frame, history, progress.part(0, 1, grid.shape[0]))
 
 
-def _write(path: Path, grid: Grid, frame: Frame, recipe: str, progress: Progress) -> None:
+def _write(
+    path: Path, grid: Grid, frame: Frame, history: dict[str, str], progress: Progress
+) -> None:
     options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
     count = len(grid.directions)
     dataset = gdal.GetDriverByName("GTiff").Create(
@@ -147,7 +159,7 @@ def _write(path: Path, grid: Grid, frame: Frame, recipe: str, progress: Progress
             "GSS_COST_GRID": VERSION,
             "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
             "GSS_CORNER": f"{frame.left},{frame.top}",
-            "GSS_RECIPE": recipe,
+            **history,
             "GSS_SCALE": ",".join(map(str, [*_middle(frame), *_scale(frame, _middle(frame))])),
         }
         if frame.crs.isValid():

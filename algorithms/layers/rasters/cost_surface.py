@@ -47,8 +47,11 @@ class CostSurface:
     cautions: list[str]
     # Open cells that touch another only at a corner. A cost grid no longer knows them.
     corner_cells: Ints | None
+    notes: Sequence[str] = ()
 
     def warn(self, feedback: QgsProcessingFeedback) -> None:
+        for note in self.notes:
+            feedback.pushInfo(note)
         for caution in self.cautions:
             feedback.pushWarning(caution)
 
@@ -152,6 +155,9 @@ class CostSource:
         else:
             steps, cautions, corners = self._price(values, lengths, progress)
         values.check()
+        note, doubt = values.other_cost_note(), values.legend_doubt()
+        if doubt:
+            cautions.append(f"{note} {doubt}")
         if ground.circles_the_globe():
             cautions.insert(
                 0,
@@ -160,8 +166,16 @@ class CostSource:
                     "If they should cross it, warp the raster to another central meridian."
                 ),
             )
-        name = self._raster.name
-        return CostSurface(Grid(steps), self.frame, ground, lengths, name, cautions, corners)
+        return CostSurface(
+            grid=Grid(steps),
+            frame=self.frame,
+            ground=ground,
+            lengths=lengths,
+            name=self._raster.name,
+            cautions=cautions,
+            corner_cells=corners,
+            notes=[note] if note and not doubt else [],
+        )
 
     def _price(
         self, values: CostValues, lengths: StepLengths, progress: Progress

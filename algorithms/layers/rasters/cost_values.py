@@ -16,7 +16,10 @@ from .price_lists import ClassCosts
 from .raster_reader import Raster
 
 USUAL_NO_DATA = (-1, -99, -999, -9999, -99999, -32767, -32768, -2147483647, -2147483648)
+# The same, for types of cell that hold nothing below zero.
+HIGH_NO_DATA = (255, 32767, 65535)
 _MOST_CLASSES_LISTED = 50
+_MOST_CLASSES_IN_A_WARNING = 12
 _MOST_CLASSES_COUNTED = 1000
 
 
@@ -35,7 +38,7 @@ class CostValues:
         self._progress = progress
         self._class_costs = class_costs
         self._unpriced: Counter[float] = Counter()
-        self._classed_cells = 0
+        self._classed_cells = self._unpriced_cells = 0
         self._fault_count = 0
         self._worst = (math.inf, 0, 0)
 
@@ -62,28 +65,64 @@ class CostValues:
         known = (cells == classes[place]) | (cells == classes.astype(np.float32)[place])
         priced, has_class = np.where(known, costs[place], np.nan), np.isfinite(cells)
         self._classed_cells += int(np.count_nonzero(has_class))
+        is_unlisted = ~known & has_class
+        self._count_unpriced(cells[is_unlisted])
         if prices.other is not None:
-            priced[~known & has_class] = prices.other
-        else:
-            codes, counts = np.unique(cells[~known & has_class], return_counts=True)
-            for code, count in zip(codes[:_MOST_CLASSES_COUNTED].tolist(), counts.tolist()):
-                if code in self._unpriced or len(self._unpriced) < _MOST_CLASSES_COUNTED:
-                    self._unpriced[code] += count
+            priced[is_unlisted] = prices.other
         return priced
+
+    def _count_unpriced(self, cells: Floats) -> None:
+        self._unpriced_cells += len(cells)
+        codes, counts = np.unique(cells, return_counts=True)
+        for code, count in zip(codes[:_MOST_CLASSES_COUNTED].tolist(), counts.tolist()):
+            if code in self._unpriced or len(self._unpriced) < _MOST_CLASSES_COUNTED:
+                self._unpriced[code] += count
+
+    def _unpriced_shares(self, most: int) -> str:
+        shares = [
+            f"{code:.10g} ({percent(count / self._classed_cells)})"
+            for code, count in self._unpriced.most_common()
+        ]
+        return abridge(shares, most)
+
+    def other_cost_note(self) -> str:
+        """Which classes took the cost of other classes, if any did."""
+        if not self._unpriced:
+            return ""
+        return tr(
+            "{share} of '{layer}' takes the cost of other classes (OTHER_COST): {classes}.",
+            share=percent(self._unpriced_cells / self._classed_cells),
+            layer=self._raster.name,
+            classes=self._unpriced_shares(_MOST_CLASSES_IN_A_WARNING),
+        )
+
+    def legend_doubt(self) -> str:
+        """A sign that the cost of other classes hides a mistake, to follow `other_cost_note`."""
+        listed = self._class_costs.listed if self._class_costs else {}
+        if listed and self._unpriced_cells > self._classed_cells / 2:
+            return tr(
+                "The classes with a cost are {classes}. Check that these are the raster's own "
+                "values: a legend may number its classes in another way.",
+                classes=abridge([f"{c:.10g}" for c in sorted(listed)], _MOST_CLASSES_IN_A_WARNING),
+            )
+        for code in (*USUAL_NO_DATA, -128, *HIGH_NO_DATA):
+            if code in self._unpriced:
+                return tr(
+                    "{code} looks like NoData that the file does not declare, and routes may "
+                    "cross it. Give that class a cost of its own, or the word 'blocked'.",
+                    code=code,
+                )
+        return ""
 
     def check(self) -> None:
         name = self._raster.name
-        if self._unpriced:
-            shares = [
-                f"{code:.10g} ({percent(count / self._classed_cells)})"
-                for code, count in self._unpriced.most_common()
-            ]
+        if self._unpriced and self._class_costs and self._class_costs.other is None:
             raise InputError(
                 "'{layer}' has classes without a cost, with these shares of the area: {classes}. "
                 "Give each a cost or the word 'blocked', or set the cost of other classes "
                 "(OTHER_COST).",
                 layer=name,
-                classes=abridge(shares, _MOST_CLASSES_LISTED),
+                classes=self._unpriced_shares(_MOST_CLASSES_LISTED),
             )
         if not self._fault_count:
             return

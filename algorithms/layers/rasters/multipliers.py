@@ -1,38 +1,23 @@
-"""What multiplies costs: rasters of factors, zones, and the slope of an elevation model."""
+"""What multiplies costs: rasters of factors, and zones."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Callable
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingFeedback
 
-from ...core.arrays import Bools, Floats
+from ...core.arrays import Floats
 from ...core.costs.cost_model import HIGHEST_COST, out_of_range
-from ...core.costs.slopes import SlopeCosts, apply_slopes
 from ...core.errors import InputError, percent
 from ...core.progress import Progress
 from ...translation import tr
-from ..ground.grid_frame import Frame, describe_extent
-from .alignment import Aligned
-from .cost_grid_file import is_cost_grid
-from .cost_surface import CostSurface
-from .cost_values import USUAL_NO_DATA
+from ..ground.grid_frame import Frame
+from .alignment import Aligned, refuse_faulty, report_cover
+from .cost_values import HIGH_NO_DATA
 from .raster_reader import Raster
 
-_METRES = {
-    r"m|met(er|re)s?|m ?a\.?s\.?l\.?": 1.0,
-    r"ft|f(oo|ee)t|international f(oo|ee)t": 0.3048,
-    r"us[ _-]?(survey)?[ _-]?(ft|f(oo|ee)t)|ft ?us|foot_us": 1200 / 3937,
-    r"dm|decimet(er|re)s?": 0.1,
-    r"cm|centimet(er|re)s?": 0.01,
-    r"mm|millimet(er|re)s?": 0.001,
-    r"km|kilomet(er|re)s?": 1000.0,
-}
-# In metres: beyond the deepest trench and the highest mountain of any planet.
-_HEIGHTS = -12_000, 30_000
+_FAR_ABOVE = 10
 
 
 class Multiplier:
@@ -67,7 +52,7 @@ class Multiplier:
             )
             (feedback.pushWarning if bare == 1 else feedback.pushInfo)(text)
         else:
-            _report_cover(self._name, bare, tr("Costs there are left as they are."), feedback)
+            report_cover(self._name, bare, tr("Costs there are left as they are."), feedback)
         if self._freed:
             feedback.pushWarning(
                 tr(
@@ -79,71 +64,9 @@ class Multiplier:
             )
 
 
-def _report_cover(name: str, bare: float, effect: str, feedback: QgsProcessingFeedback) -> None:
-    if bare == 1:
-        raise InputError(
-            "'{layer}' has no value on any open cell of the cost raster. Check its CRS, its "
-            "extent and its NoData value.",
-            layer=name,
-        )
-    if bare:
-        text = tr(
-            "'{layer}' does not cover {share} of the open area.", layer=name, share=percent(bare)
-        )
-        feedback.pushWarning(f"{text} {effect}")
-    else:
-        feedback.pushInfo(tr("'{layer}' covers all of the open area.", layer=name))
+class FactorRaster(Multiplier):
+    """A raster of factors, which are checked as they are read."""
 
-
-def _aligned(
-    raster: Raster,
-    frame: Frame,
-    context: QgsCoordinateTransformContext,
-    progress: Progress,
-    is_faulty: Callable[[Floats], Bools],
-    remedy: str,
-    *,
-    smooth: bool = False,
-) -> Aligned:
-    def check(cells: Floats, window: Frame) -> None:
-        faulty = is_faulty(cells)
-        if faulty.any():
-            row, column = divmod(int(faulty.argmax()), cells.shape[1])
-            x, y = window.to_map(np.array(row), np.array(column))
-            raise InputError(
-                "'{layer}' has the value {value} at x {x:.8g}, y {y:.8g}. {remedy} If it is NoData "
-                "that the file does not declare, enter it as additional NoData under Layer "
-                "Properties > Transparency.",
-                layer=raster.name,
-                value=repr(float(cells[row, column])).removesuffix(".0"),
-                x=x,
-                y=y,
-                remedy=remedy,
-            )
-
-    if is_cost_grid(raster):
-        raise InputError("'{layer}' is a cost grid. Choose a raster of cells.", layer=raster.name)
-    aligned = Aligned(raster, frame, context, progress, check, smooth=smooth)
-    if aligned.misses():
-        raise InputError(
-            "'{layer}' ({own}) does not overlap the cost raster ({raster}). Check the CRS of both.",
-            layer=raster.name,
-            own=describe_extent(raster.frame.extent),
-            raster=describe_extent(frame.extent),
-        )
-    return aligned
-
-
-def factor_of(
-    raster: Raster, frame: Frame, context: QgsCoordinateTransformContext, progress: Progress
-) -> Multiplier:
-    remedy = tr("A factor must be zero or more, and not huge.")
-    return Multiplier(
-        raster.name, _aligned(raster, frame, context, progress, out_of_range, remedy).read
-    )
-
-
-class Elevation:
     def __init__(
         self,
         raster: Raster,
@@ -151,73 +74,28 @@ class Elevation:
         context: QgsCoordinateTransformContext,
         progress: Progress,
     ) -> None:
-        self._name, self._unit = raster.name, raster.unit.strip()
-        unit = self._unit.lower() or "m"
-        self._metres = next(
-            (m for name, m in _METRES.items() if re.fullmatch(name, unit)), math.nan
-        )
-        if math.isnan(self._metres):
-            raise InputError(
-                "'{layer}' declares its values to be in '{unit}', which is no unit of height. "
-                "Choose an elevation model in metres or feet.",
-                layer=self._name,
-                unit=self._unit,
-            )
-        low, high = (limit / self._metres for limit in _HEIGHTS)
-        markers = [value for value in USUAL_NO_DATA if value < -1000 and value > low]
+        aligned = Aligned(raster, frame, context, progress)
+        super().__init__(raster.name, lambda rows: aligned.read(rows, self._see))
+        self._highest = self._next_highest = 0.0
 
-        def is_faulty(cells: Floats) -> Bools:
-            return (cells < low) | (cells > high) | np.isin(cells, markers)
+    def _see(self, cells: Floats, window: Frame) -> None:
+        remedy = tr("A factor must be zero or more, and not huge.")
+        refuse_faulty(self._name, cells, window, out_of_range(cells), remedy)
+        highest = float(np.fmax.reduce(cells, None, initial=self._highest))
+        if highest > self._highest:
+            self._highest, self._next_highest = highest, self._highest
+        below = cells.max(where=cells < highest, initial=self._next_highest)
+        self._next_highest = float(below)
 
-        remedy = tr("That is no height.")
-        self._heights = _aligned(raster, frame, context, progress, is_faulty, remedy, smooth=True)
-
-    def apply(
-        self,
-        surface: CostSurface,
-        is_open: Bools,
-        table: SlopeCosts,
-        feedback: QgsProcessingFeedback,
-        progress: Progress,
-    ) -> None:
-        bare = 0
-
-        def read(rows: slice) -> Floats:
-            nonlocal bare
-            heights = self._heights.read(rows)
-            bare += int(np.count_nonzero(np.isnan(heights) & is_open[rows]))
-            return heights * self._metres
-
-        counts = apply_slopes(surface.grid.costs, read, surface.lengths, table, progress)
-        feedback.pushInfo(
-            tr(
-                "Heights of '{layer}' are in {unit}, as it declares.",
-                layer=self._name,
-                unit=self._unit,
-            )
-            if self._unit
-            else tr(
-                "Heights of '{layer}' are taken as metres: it declares no unit.", layer=self._name
-            )
-        )
-        share = bare / np.count_nonzero(is_open)
-        _report_cover(self._name, share, tr("Steps there are taken as level."), feedback)
-        shares = counts / max(counts.sum(), 1)
-        rows = (
-            tr(
-                "{gradient} {factor} ({share} of the steps)",
-                gradient=tr("up to {limit:g}%", limit=limit) if limit < math.inf else tr("steeper"),
-                factor=f"× {factor:g}" if factor < math.inf else tr("blocked"),
-                share=percent(share),
-            )
-            for limit, factor, share in zip(*table, shares)
-        )
-        feedback.pushInfo(tr("Slope costs: {rows}.", rows="; ".join(rows)))
-        if counts[-1] and table.factors[-1] < math.inf:
+    def report(self, feedback: QgsProcessingFeedback, *, as_zones: bool = False) -> None:
+        super().report(feedback, as_zones=as_zones)
+        if self._highest in HIGH_NO_DATA and self._highest > _FAR_ABOVE * self._next_highest:
             feedback.pushWarning(
                 tr(
-                    "{share} of the steps are steeper than the last row of the slope costs, and "
-                    "get its factor. Add a row with an empty gradient to price or block them.",
-                    share=percent(shares[-1]),
+                    "'{layer}' multiplies some costs by {value:g}, far more than any of its other "
+                    "factors. If those cells only fill a gap, enter {value:g} as additional NoData "
+                    "under Layer Properties > Transparency.",
+                    layer=self._name,
+                    value=self._highest,
                 )
             )

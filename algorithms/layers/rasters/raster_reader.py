@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -21,10 +21,24 @@ from qgis.core import (
 from ...compat import GdalError, gdal_errors, quiet_gdal
 from ...core.arrays import Floats
 from ...core.errors import InputError
+from ..ground.globe import spatial_reference
 from ..ground.grid_frame import Frame
 
 _Bounds = QgsRasterRange.BoundsType
 _COLOURS = (gdal.GCI_PaletteIndex, gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand)
+
+
+class VerticalUnit(NamedTuple):
+    name: str
+    metres: float
+
+
+def _vertical_unit(reference: osr.SpatialReference | None) -> VerticalUnit | None:
+    """That of a compound CRS, which names heights' unit beside the map's."""
+    if reference is None or not reference.IsCompound():
+        return None
+    name = reference.GetAttrValue("VERT_CS|UNIT")
+    return VerticalUnit(name, reference.GetTargetLinearUnits("VERT_CS")) if name else None
 
 
 class Raster(ABC):
@@ -46,6 +60,10 @@ class Raster(ABC):
         provider = layer.dataProvider()
         bands = range(1, layer.bandCount() + 1)
         self.own_crs = provider.crs()
+        self.vertical_unit: VerticalUnit | None = None
+        if layer.crs().isValid():
+            with suppress(GdalError), gdal_errors():
+                self.vertical_unit = _vertical_unit(spatial_reference(layer.crs()))
         renderer = layer.renderer()
         by_class = renderer is not None and renderer.type() == "paletted"
         # Bands that are shown as classes or as a picture, and so are hardly costs.
@@ -143,6 +161,9 @@ class _GdalRaster(Raster):
         bands = [self._dataset.GetRasterBand(n + 1) for n in range(self._dataset.RasterCount)]
         self.band_names = [band.GetDescription() for band in bands]
         self.unit = (bands[0].GetUnitType() or "") if bands else ""
+        # QGIS may have dropped the vertical part of the file's CRS.
+        with suppress(RuntimeError):
+            self.vertical_unit = self.vertical_unit or _vertical_unit(self._dataset.GetSpatialRef())
         self.metadata = self._dataset.GetMetadata() or {}
         # With exceptions on, the first listing raises for a damaged overview, and the second not.
         for _ in range(2):

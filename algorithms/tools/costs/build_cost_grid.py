@@ -24,7 +24,10 @@ from ...layers.outputs.network_tables import edges_table
 from ...layers.rasters import price_lists
 from ...layers.rasters.cost_grid_file import is_cost_grid
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
-from ...layers.rasters.multipliers import Elevation, Multiplier, factor_of
+from ...layers.rasters.crossings_file import ChargedLines
+from ...layers.rasters.elevation.slope_pricing import Elevation
+from ...layers.rasters.elevation.units import UnitChoice
+from ...layers.rasters.multipliers import FactorRaster, Multiplier
 from ...layers.vectors.overlay_reader import Shapes, crossing_costs, read_shapes, zone_factors
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
@@ -156,10 +159,10 @@ class BuildCostGrid(Tool):
             )
             progress = progress.part(0, 0.05)
         cells = _Cells(source.frame.shape)
-        surface = self._build(job, source, cells, progress)
+        surface, crossings = self._build(job, source, cells, progress)
 
         writing = progress.stage("Writing the grid", 0.6, 1)
-        write_grid_output(job, surface.grid, surface.frame, self._raster.name, writing)
+        write_grid_output(job, surface.grid, surface.frame, self._raster.name, writing, crossings)
         if job.outputs.wants("EDGES"):
             writing = job.progress.stage("Writing edges", 0.05, 1)
             job.outputs.write("EDGES", edges_table(surface), writing)
@@ -183,15 +186,18 @@ class BuildCostGrid(Tool):
 
     def _build(
         self, job: Job, source: CostSource, cells: _Cells, progress: Progress
-    ) -> CostSurface:
+    ) -> tuple[CostSurface, ChargedLines]:
         """Whatever can be refused is read before the costs are."""
         transforms, quiet, feedback = job.context.transformContext(), progress.quiet(), job.feedback
         matrix = self.parameterAsMatrix(job.parameters, "SLOPE_COSTS", job.context)
         slopes = price_lists.parse_slope_costs(matrix)
         if slopes is not price_lists.DEFAULT_SLOPES and not self._elevation:
             feedback.pushWarning(tr("The slope costs are not used, as no elevation is given."))
-        heights = [Elevation(one, source.frame, transforms, quiet) for one in self._elevation]
-        factors = [factor_of(one, source.fine, transforms, quiet) for one in self._factors]
+        unit = UnitChoice(self.choice(job, "ELEVATION_UNIT"))
+        heights = [Elevation(one, unit, source.frame, transforms, quiet) for one in self._elevation]
+        factors: list[Multiplier] = [
+            FactorRaster(one, source.fine, transforms, quiet) for one in self._factors
+        ]
         zones = [self._zones(job, layer, source.fine) for layer in self._vectors["ZONES"]]
         shapes = self._overlays(job, source.frame)
 
@@ -205,7 +211,10 @@ class BuildCostGrid(Tool):
         if shapes:
             applying = progress.stage("Applying overlays", 0.5, 0.6, len(shapes))
             self._apply_overlays(job, shapes, surface.grid.costs, cells.is_open, applying)
-        return replace(surface, grid=Grid(surface.grid.costs)) if heights or shapes else surface
+        if heights or shapes:
+            surface = replace(surface, grid=Grid(surface.grid.costs))
+        crossings = dict(shapes).get("CROSSINGS", Shapes())
+        return surface, ChargedLines(crossings.lines(), np.array(crossings.charges))
 
     def _shapes(self, job: Job, layer: Snapshot, frame: Frame, *value_of: Any) -> Shapes:
         transforms = job.context.transformContext()

@@ -134,7 +134,10 @@ def _declare_classes(tool: Tool) -> None:
     )
     tool.add(
         real("OTHER_COST", tr("Cost of other classes"), None, most=1e30),
-        tr("Prices the classes that have no cost. If it is not set, they are an error."),
+        tr(
+            "Prices the classes that have no cost, and the log names them. If it is not set, "
+            "they are an error."
+        ),
     )
 
 
@@ -142,8 +145,21 @@ def _declare_multipliers(tool: Tool) -> None:
     tool.add(
         QgsProcessingParameterRasterLayer("ELEVATION", tr("Elevation"), optional=True),
         tr(
-            "Heights in any CRS and cell size, in the unit that the file declares or else metres. "
-            "Climbing then costs more, and following a contour does not."
+            "Heights in any CRS and cell size. Climbing then costs more, and following a contour "
+            "does not."
+        ),
+    )
+    tool.add(
+        QgsProcessingParameterEnum(
+            "ELEVATION_UNIT",
+            tr("Unit of the heights"),
+            [tr("As the file says"), tr("Metres"), tr("Feet")],
+            defaultValue=0,
+            optional=True,
+        ),
+        tr(
+            "A file gives it in its band or its vertical CRS. If it gives none, metres are taken, "
+            "with a warning where feet are likely."
         ),
     )
     tool.add(

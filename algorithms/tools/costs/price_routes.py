@@ -25,7 +25,9 @@ from ...core import InputError
 from ...core.errors import abridge
 from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.feature_writer import FeatureTable, carried_fields
+from ...layers.rasters.cost_grid_file import is_cost_grid
 from ...layers.rasters.cost_surface import CostSource, common_crs
+from ...layers.rasters.crossings_file import may_have_crossings, read_crossings
 from ...layers.sites.site_reader import field_named
 from ...layers.vectors.line_pricing import LinePricer, Price
 from ...layers.vectors.network_origin import FIELDS
@@ -44,9 +46,9 @@ class PriceRoutes(Tool):
             "Costs any lines on a cost raster or grid, such as a route drawn by hand, to hold it "
             "against the routes that GSS finds.\n\n"
             "A line pays for its true length in each cell, so a spanner's own routes get their own "
-            "costs. On a cost grid it pays for the steps nearest to it, crossings included, and is "
-            "blocked if one of those is. A line that is blocked or leaves the raster is named, and "
-            "gets no cost."
+            "costs. On a cost grid it pays for the steps nearest to it, and is blocked if one of "
+            "those is. It pays for the crossings that it makes, and not for those that it runs "
+            "beside. A line that is blocked or leaves the raster is named, and gets no cost."
         )
 
     def declare(self) -> None:
@@ -87,7 +89,7 @@ class PriceRoutes(Tool):
         for feature in features:
             prices.append(pricer.price(feature.geometry()))
             pricing.advance()
-        self._name_the_unpriced(job, features, prices)
+        self._warn_of_lines(job, features, prices)
         job.outputs.write("OUTPUT", self._table(features, prices), job.progress.part(0.9, 1))
         job.present(
             tr("Priced"), OUTPUT=Look(layer.name, vector_styles.style_priced, palette.PLANS[::-1])
@@ -120,19 +122,39 @@ class PriceRoutes(Tool):
         reading = job.progress.stage("Reading costs", 0, 0.5)
         surface = source.load(reading, None if cells is None else cells.__setitem__)
         surface.warn(job.feedback)
+        crossings = read_crossings(self._costs) if source.is_grid else None
         return LinePricer(
-            surface, cells, Reprojection(self._lines.crs, crs, job.context.transformContext())
+            surface,
+            cells,
+            Reprojection(self._lines.crs, crs, job.context.transformContext()),
+            crossings=crossings,
+            hides_crossings=crossings is None and may_have_crossings(self._costs),
         )
 
-    def _name_the_unpriced(self, job: Job, features: list[QgsFeature], prices: list[Price]) -> None:
+    def _warn_of_lines(self, job: Job, features: list[QgsFeature], prices: list[Price]) -> None:
         label = field_named(self._lines, "name", "label", "route", "route_id", "id")
 
         def name(feature: QgsFeature) -> str:
             own = as_text(feature[label]) if label else ""
             return tr("feature {id}", id=feature.id()) + f" ({own})" * bool(own)
 
+        doubtful = [name(one) for one, price in zip(features, prices) if price.is_doubtful]
+        if doubtful:
+            job.feedback.pushWarning(
+                tr(
+                    "These lines of '{layer}' run within a cell of what seems a crossing, and may "
+                    "be charged for crossing it where they do not: {lines}. '{grid}' has no file "
+                    "of its crossings beside it. Build the grid again, or keep lines a cell away.",
+                    layer=self._lines.name,
+                    lines=abridge(doubtful, 50),
+                    grid=self._costs.name,
+                )
+            )
+        blocked = tr("cross a barrier or a blocked cell")
+        if is_cost_grid(self._costs):
+            blocked = tr("cross a barrier or a blocked cell, or pass within a cell of one")
         for is_faulty, fault in (
-            (math.isinf, tr("cross a barrier or a blocked cell")),
+            (math.isinf, blocked),
             (math.isnan, tr("leave the raster")),
         ):
             names = [name(one) for one, price in zip(features, prices) if is_faulty(price.cost)]
@@ -153,12 +175,9 @@ class PriceRoutes(Tool):
         kept = [i for i, name in enumerate(layer.fields.names()) if name not in FIELDS]
         for index in kept:
             own.append(layer.fields.at(index))
-        rows = [
-            (
-                feature.geometry(),
-                [*(feature[i] for i in kept), *(x if math.isfinite(x) else None for x in price)],
-            )
-            for feature, price in zip(features, prices)
-        ]
+        rows = []
+        for feature, price in zip(features, prices):
+            figures = [x if math.isfinite(x) else None for x in (price.cost, price.km)]
+            rows.append((feature.geometry(), [feature[i] for i in kept] + figures))
         schema = carried_fields(own, cost=float, length_km=float)
         return FeatureTable(schema, layer.wkb_type, layer.crs, len(rows), rows)

@@ -16,6 +16,7 @@ from ...core import Grid, Progress
 from ...layers.ground.grid_frame import Frame
 from ...layers.outputs.staging import memory_name
 from ...layers.rasters.cost_grid_file import write_cost_grid
+from ...layers.rasters.crossings_file import ChargedLines
 from ...translation import tr
 from .tool import Job, Tool
 
@@ -29,9 +30,17 @@ def declare_grid_output(tool: Tool) -> None:
     tool.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", tr("Number of steps")))
 
 
-def write_grid_output(job: Job, grid: Grid, frame: Frame, source: str, progress: Progress) -> None:
+def write_grid_output(
+    job: Job,
+    grid: Grid,
+    frame: Frame,
+    source: str,
+    progress: Progress,
+    crossings: ChargedLines | None = None,
+) -> None:
     with job.outputs.file("OUTPUT") as path:
-        write_cost_grid(path, grid, frame, [job.recipe.heading, *job.recipe.lines()], progress)
+        recipe = [job.recipe.heading, *job.recipe.lines()]
+        write_cost_grid(path, grid, frame, recipe, progress, crossings)
         style = Path(job.outputs.results["OUTPUT"]).with_suffix(".qml")
         if memory_name(style):
             # QGIS reads styles only from a disk.

@@ -229,3 +229,33 @@ def test_more_barriers_and_the_recipe(flat, tmp_path):
         part in recipe for part in ("(INPUT): flat.tif", "lakes, fence", "(CLASS_COSTS): 1: 2")
     )
     assert str(tmp_path) not in recipe
+
+
+def test_a_legend_that_does_not_fit_is_a_warning(tmp_path):
+    cover = write_raster(tmp_path / "r.tif", np.arange(1, 45).reshape(4, 11), dtype=np.uint8)
+    for legend in (
+        {"CLASS_COSTS": [111, "blocked", 112, 9, 523, "blocked"]},
+        {"CLASS_PRESET": 1},
+    ):
+        feedback = Feedback()
+        steps(feedback, INPUT=cover, OTHER_COST=1, **legend)
+        (warning,) = feedback.warnings
+        assert "takes the cost of other classes (OTHER_COST): 1 (2.3%), 2 (2.3%)" in warning
+        assert "a legend may number its classes in another way" in warning
+
+
+def test_a_few_other_classes_are_named_and_a_fill_among_them_is_a_warning(tmp_path):
+    for other, is_fill in ((7, False), (255, True), (-9999, True)):
+        cover, feedback = write_raster(tmp_path / "r.tif", [[1, 1], [1, other]]), Feedback()
+        steps(feedback, INPUT=cover, CLASS_COSTS=[1, 2], OTHER_COST=1)
+        told = feedback.warnings if is_fill else feedback.infos
+        assert f"25% of 'r' takes the cost of other classes (OTHER_COST): {other} " in told[0]
+        assert len(feedback.warnings) == is_fill
+
+
+def test_a_fill_among_factors_is_a_warning(flat, tmp_path):
+    for usual, count in ((2, 1), (200, 0)):
+        factors, feedback = np.full((12, 12), usual), Feedback()
+        factors[9:, :3] = 255
+        steps(feedback, INPUT=flat, FACTORS=[write_raster(tmp_path / "f.tif", factors)])
+        assert ["enter 255 as additional NoData" in w for w in feedback.warnings] == [True] * count

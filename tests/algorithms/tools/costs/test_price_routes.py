@@ -1,7 +1,11 @@
 import math
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
+from shapely.geometry import LineString
 
 from support.tools import (
     Feedback,
@@ -107,3 +111,71 @@ def test_lines_that_are_blocked_or_leave_are_named(costs_of):
     assert "feature 2 (L1), feature 3 (L2)." in feedback.warnings[0]
     assert "leave the raster" in feedback.warnings[1]
     assert "must hold lines" in refusal(TOOL, INPUT=lines(), COSTS=costs_of(cells))
+
+
+def meander(shift=0.0):
+    """It runs east, now north and now south of the border between two rows."""
+    columns = np.arange(0.3, 39, 0.7)
+    return list(zip(9.5 + shift + 1.4 * np.sin(columns / 2), columns))
+
+
+def river_grid(tmp_path, *rivers, cost=5, **options):
+    raster = write_raster(tmp_path / "r.tif", np.ones((20, 40)))
+    crossings = {"CROSSINGS": lines(*rivers), "CROSSING_COST": cost, **options}
+    return run("buildcostgrid", INPUT=raster, OUTPUT=tmp_path / "grid.tif", **crossings)["OUTPUT"]
+
+
+def charged(grid, *paths):
+    """What each line pays beyond its length, and the warnings."""
+    feedback = Feedback()
+    rows = records(run(TOOL, feedback, INPUT=lines(*paths), COSTS=grid)["OUTPUT"])
+    return [round(row["cost"] - row["length_km"], 2) for row in rows], feedback.warnings
+
+
+@pytest.mark.parametrize("cost", [5, 1e9])
+@pytest.mark.parametrize("options", [{}, {"NEIGHBOURS": 1}, {"COARSEN": 2}])
+def test_running_beside_a_river_or_on_it_is_free(tmp_path, cost, options):
+    grid = river_grid(tmp_path, meander(), cost=cost, **options)
+    paths = [meander(shift) for shift in (-0.12, 0.12, 0.01, 0)] + [meander()[5:23]]
+    assert charged(grid, *paths) == ([0] * 5, [])
+
+
+def test_a_line_pays_for_the_crossings_that_it_makes(tmp_path):
+    grid = river_grid(tmp_path, [(9.3, -500), (9.3, 900)])
+    paths = {
+        ((9.2, 1), (9.2, 20), (9.4, 21), (9.4, 38)): 5,
+        ((9.2, 3.1), (9.4, 3.2)): 5,
+        ((2, 2), (9.4, 10), (9.4, 13), (2, 18)): 10,
+        ((2, 2), (9.3, 10), (2, 18)): 0,
+        ((2, 2), (9.3, 10), (9.3, 20), (18, 22)): 5,
+    }
+    assert charged(grid, *paths) == (list(paths.values()), [])
+    halves, _ = charged(grid, [(2, 2), (9.3, 10)], [(9.3, 10), (18, 13)])
+    assert sum(halves) == 5
+
+
+def test_crossings_against_shapely(tmp_path):
+    rng = np.random.default_rng(3)
+    rivers, paths = rng.uniform(0, (19, 39), (2, 12, 2, 2))
+    expected = [5 * sum(LineString(p).intersects(LineString(r)) for r in rivers) for p in paths]
+    assert charged(river_grid(tmp_path, *rivers), *paths) == (expected, [])
+
+
+@pytest.mark.parametrize("fate", ["lost", "damaged"])
+def test_without_its_file_of_crossings_a_grid_warns(tmp_path, fate):
+    grid = river_grid(tmp_path, meander())
+    file = Path(f"{grid}.crossings")
+    file.unlink() if fate == "lost" else file.write_bytes(file.read_bytes()[:99])
+    costs, (warning,) = charged(grid, meander(0.12), [(1, 3.2), (18, 4.1)], [(1.2, 1), (2, 30)])
+    assert costs[1:] == [5, 0]
+    assert "within a cell of what seems a crossing" in warning
+    assert ": feature 1 (L0). " in warning
+
+
+def test_the_file_of_crossings_fits_a_part_of_the_grid_and_goes_with_it(tmp_path):
+    grid, part = river_grid(tmp_path, meander()), str(tmp_path / "part.tif")
+    gdal.Translate(part, grid, srcWin=(7, 3, 25, 14)).FlushCache()
+    shutil.copy(f"{grid}.crossings", f"{part}.crossings")
+    assert charged(part, meander(0.12)[12:40]) == ([0], [])
+    run("buildcostgrid", INPUT=tmp_path / "r.tif", OUTPUT=grid)
+    assert not Path(f"{grid}.crossings").exists()

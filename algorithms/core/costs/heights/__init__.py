@@ -1,0 +1,1 @@
+"""Elevation models: resampling them without stripes, and seeing what is not terrain."""
