@@ -31,7 +31,7 @@ PAGE = """<!DOCTYPE html>
 
 def as_page(markdown: str) -> str:
     body = MarkdownIt("commonmark").enable("table").render(markdown)
-    body = re.sub(r"<h2>(.*?)</h2>", lambda m: f'<h2 id="{_anchor(m[1])}">{m[1]}</h2>', body)
+    body = re.sub(r"<(h[23])>(.*?)(?=</h)", lambda m: f'<{m[1]} id="{_anchor(m[2])}">{m[2]}', body)
     body = re.sub(r'(href|src)="([^"#:]+)(?=["#])', lambda m: f'{m[1]}="{_target(m[2])}', body)
     return PAGE.format(title=escape(markdown.partition("\n")[0].lstrip("# ")), body=body)
 

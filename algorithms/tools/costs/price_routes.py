@@ -31,6 +31,7 @@ from ...layers.rasters.crossings_file import may_have_crossings, read_crossings
 from ...layers.sites.site_reader import field_named
 from ...layers.vectors.line_pricing import LinePricer, Price
 from ...layers.vectors.network_origin import FIELDS
+from ...layers.vectors.site_record import RECORD_FIELD
 from ...layers.vectors.sources import as_text, features_with_geometry
 from ...translation import tr
 from ..framework.inputs import Parameters
@@ -172,7 +173,8 @@ class PriceRoutes(Tool):
     def _table(self, features: list[QgsFeature], prices: list[Price]) -> FeatureTable:
         """What a network was made on no longer describes its costs."""
         layer, own = self._lines, QgsFields()
-        kept = [i for i, name in enumerate(layer.fields.names()) if name not in FIELDS]
+        outdated = {*FIELDS, RECORD_FIELD}
+        kept = [i for i, name in enumerate(layer.fields.names()) if name not in outdated]
         for index in kept:
             own.append(layer.fields.at(index))
         rows = []
