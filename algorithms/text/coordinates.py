@@ -9,6 +9,9 @@ from typing import NamedTuple
 from .angles import parse_angle
 from .decoding import FormatError, shortened
 from .delimited import Row, decimal_mark, parse_figure
+from .quantities import is_formula
+from .totals import rows_of_totals
+from .units import parse_heading
 
 _Names = tuple[tuple[set[str], set[str]], ...]
 
@@ -25,18 +28,27 @@ _FILLER = (
     r"\d+|coord\w*|point|site|pos|position|centroid|utm|wgs|nad|etrs|epsg|gps|dd|dms|deg\w*"
     r"|dec\w*|in|m|ft|met(er|re)s?|feet|[xyensw]|west|south"
 )
+_SHAPE = re.compile(
+    r"(?:SRID=(\d+) ?; ?)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON) ?Z?M? ?\(.*)",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 class Places(NamedTuple):
-    """`rows` have `points`; `skipped` have no coordinates at all. `columns` are x and y."""
+    """`rows` have `shapes`, as WKT. `skipped` have no coordinates, and `totals` add up others.
+
+    `columns` are those of x and y, or the one of the shapes, which may name their `srid`.
+    """
 
     header: Row
-    columns: tuple[int, int]
+    columns: tuple[int, ...]
     rows: list[Row]
-    points: list[tuple[float, float]]
+    shapes: list[str]
     skipped: list[Row]
+    totals: list[Row]
     in_degrees: bool
     decimal: str
+    srid: str = ""
 
 
 def words_of(heading: str) -> set[str]:
@@ -54,20 +66,47 @@ def _columns(row: Row, names: _Names) -> list[list[int]]:
             if words & sure
             or (words & weak and all(re.fullmatch(_FILLER, word) for word in words - weak))
         ]
-        if len(axes) == 1:
+        if len(axes) == 1 and not _names_an_amount(cell):
             found[axes[0]].append(column)
     return found
 
 
+def _names_an_amount(heading: str) -> bool:
+    """As "LNG output (Mtpa)" does."""
+    return any(unit.tonnes or unit.currency for unit in parse_heading(heading).units)
+
+
+def coordinate_columns(header: Row) -> set[int]:
+    """All that may hold a coordinate."""
+    return {own for names in (_ANGULAR, _PLAIN) for axis in _columns(header, names) for own in axis}
+
+
+def _names_both(row: Row) -> bool:
+    return all(_columns(row, _ANGULAR)) or all(_columns(row, _PLAIN))
+
+
+def _shape_columns(row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row.cells) if _SHAPE.match(cell)]
+
+
+def _header_of_shapes(rows: list[Row]) -> int | None:
+    """The nearest row above the first shape that gives its column a heading."""
+    for index, row in enumerate(rows[:100]):
+        for column in _shape_columns(row):
+            above = range(index - 1, -1, -1)
+            return next((own for own in above if _is_heading(rows[own].cell(column))), None)
+    return None
+
+
+def _is_heading(text: str) -> bool:
+    return bool(text) and not re.fullmatch(r"(?i)null|n/?a|-|.* empty", text)
+
+
 def header_of(rows: list[Row]) -> int | None:
     """The row that names both coordinates. A title may too, so it must lead to numbers."""
-    named = [
-        index
-        for index, row in enumerate(rows[:100])
-        if all(_columns(row, _ANGULAR)) or all(_columns(row, _PLAIN))
-    ]
+    named = [index for index, row in enumerate(rows[:100]) if _names_both(row)]
     if not named:
-        return None
+        return _header_of_shapes(rows)
     numbered = (
         index
         for index, row in enumerate(rows)
@@ -82,12 +121,14 @@ def _digits_in(row: Row) -> int:
 
 
 def read_places(
-    name: str, rows: list[Row], start: int, separator: str, *, projected: bool
+    name: str, header: Row, body: list[Row], separator: str, *, projected: bool
 ) -> Places:
-    """`start` is the header's index. `projected` says that the table's CRS is not in degrees."""
-    header, body = rows[start], rows[start + 1 :]
+    """`projected` says that the table's CRS is not in degrees."""
     _check_widths(name, header, body, separator)
-    angular, plain = _columns(header, _ANGULAR), _columns(header, _PLAIN)
+    if not _names_both(header):
+        return _read_shapes(name, header, body, separator, projected=projected)
+    angular = [_likeliest(header, body, own) for own in _columns(header, _ANGULAR)]
+    plain = _columns(header, _PLAIN)
     if all(plain) and (projected or not all(angular)):
         choices = plain
     else:
@@ -97,13 +138,24 @@ def read_places(
             for own, more in zip(angular, plain)
         ]
     x, y = (_the_one(name, header, body, columns) for columns in choices)
-    placed = [row for row in body if re.search(r"\d", row.cell(x) + row.cell(y))]
+    placed = [row for row in body if re.search(r"\d|^=", row.cell(x) + row.cell(y))]
+    totals = rows_of_totals(body, (x, y), {row.line for row in placed})
+    placed = _without(placed, totals)
     decimal = decimal_mark((row.cell(column) for row in placed for column in (x, y)), separator)
     in_degrees = not projected or (
         choices is not plain and _holds_degrees(placed, x) and _holds_degrees(placed, y)
     )
 
     def read(row: Row, column: int, hemispheres: str) -> float:
+        if is_formula(row.cell(column)):
+            raise FormatError(
+                "{file}, line {line}: '{heading}' is the formula {text}, and the file holds no "
+                "result for it. Open it in a spreadsheet program, recalculate, and save it.",
+                name,
+                row.line,
+                heading=header.cells[column],
+                text=shortened(row.cell(column)),
+            )
         if in_degrees:
             return _degrees(name, header, row, column, hemispheres)
         number = parse_figure(row.cell(column), decimal)
@@ -118,10 +170,69 @@ def read_places(
             )
         return number
 
-    points = [(read(row, x, "EW"), read(row, y, "NS")) for row in placed]
-    lines = {row.line for row in placed}
-    skipped = [row for row in body if row.line not in lines]
-    return Places(header, (x, y), placed, points, skipped, in_degrees, decimal)
+    return Places(
+        header=header,
+        columns=(x, y),
+        rows=placed,
+        shapes=[f"POINT({read(row, x, 'EW')!r} {read(row, y, 'NS')!r})" for row in placed],
+        skipped=_without(body, placed + totals),
+        totals=totals,
+        in_degrees=in_degrees,
+        decimal=decimal,
+    )
+
+
+def _read_shapes(
+    name: str, header: Row, body: list[Row], separator: str, *, projected: bool
+) -> Places:
+    columns = sorted({column for row in body for column in _shape_columns(row)})
+    column = _the_one(name, header, body, columns)
+    placed = [row for row in body if re.search(r"\d", row.cell(column))]
+    shapes, srids = [], {}
+    for row in placed:
+        match = _SHAPE.match(row.cell(column))
+        srid = match and match[1]
+        shapes.append(match[2] if match else row.cell(column))
+        srids[srid or ""] = row.line
+        if len(srids.keys() - {""}) > 1:
+            raise FormatError(
+                "{file}, line {line}: its SRID is {srid}, and an earlier row has another. Give "
+                "all rows in one CRS.",
+                name,
+                row.line,
+                srid=srid,
+            )
+    return Places(
+        header=header,
+        columns=(column,),
+        rows=placed,
+        shapes=shapes,
+        skipped=_without(body, placed),
+        totals=[],
+        in_degrees=not projected,
+        # WKT has points whatever the table's language, so it shows nothing.
+        decimal="," if separator == ";" else ".",
+        srid=max(srids, default=""),
+    )
+
+
+def _without(rows: list[Row], others: list[Row]) -> list[Row]:
+    lines = {row.line for row in others}
+    return [row for row in rows if row.line not in lines]
+
+
+def _likeliest(header: Row, body: list[Row], columns: list[int]) -> list[int]:
+    """Of the columns for one angle, those that hold numbers and are headed with least else."""
+
+    def doubt(column: int) -> tuple[bool, bool, bool]:
+        words = words_of(header.cells[column])
+        others = [word for word in words if not re.fullmatch(_FILLER, word)]
+        has_angles = any(parse_angle(re.sub("[NSEW]", "", row.cell(column)), "EW") for row in body)
+        # In this trade LNG is as often a gas.
+        return not has_angles, "lng" in words, len(others) > 1
+
+    doubts = {column: doubt(column) for column in columns}
+    return [column for column in columns if doubts[column] == min(doubts.values())]
 
 
 def _check_widths(name: str, header: Row, body: list[Row], separator: str) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError
-from .decoding import FormatError, marked_encoding, opened
+from .decoding import FormatError, decode, opened
 
 _MOST_BYTES = 50_000_000
 _SNIFFED_CHARACTERS = 20_000
@@ -39,13 +39,29 @@ class TextTable(NamedTuple):
     guessed_encoding: str
 
 
+class Merge(NamedTuple):
+    """Cells that a workbook shows as one, from the first line and column to the last."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 class Sheet(NamedTuple):
-    """The rows that are not blank. Only a text file has a `separator`."""
+    """The rows that are not blank. Only a text file has a `separator`.
+
+    Only a workbook has `hidden` lines, `merges`, and `formats`: the columns that it shows in a
+    currency, or whose numbers are a "fraction" that it shows in %.
+    """
 
     name: str
     rows: list[Row]
     separator: str = ""
     guessed_encoding: str = ""
+    hidden: frozenset[int] = frozenset()
+    merges: tuple[Merge, ...] = ()
+    formats: tuple[tuple[int, str], ...] = ()
 
 
 def read_table(
@@ -62,7 +78,7 @@ def read_table(
             "'{file}' is a workbook, or far too large for a table of sites. Save the table as CSV.",
             file=path,
         )
-    text, guess = _decode(path, data, encoding)
+    text, guess = decode(data, encoding)
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
     if "\0" in text:
         raise FormatError(
@@ -83,22 +99,6 @@ def read_table(
     if not fitting and numbers_found(" ") > 2 * numbers_found(separator):
         separator = " "
     return TextTable(_split(path, text, separator), separator, guess)
-
-
-def _decode(path: Path, data: bytes, chosen: str) -> tuple[str, str]:
-    marked = marked_encoding(data)
-    try:
-        return data.decode(marked or "utf-8"), ""
-    except UnicodeDecodeError:
-        # SimCCS's template has a dash after "COLUMNS E", which is this byte only on old Macs.
-        encoding = marked or chosen or ("mac_roman" if b"COLUMNS E\xd0" in data else "cp1252")
-    try:
-        return data.decode(encoding, "replace"), "" if encoding == chosen else encoding
-    except (LookupError, UnicodeError) as error:
-        raise InputError(
-            "'{name}' is not an encoding. Give one such as cp1252, cp1251 or shift_jis.",
-            name=chosen,
-        ) from error
 
 
 def _split(path: Path, text: str, separator: str) -> list[Row]:

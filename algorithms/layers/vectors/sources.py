@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsFeature,
@@ -19,14 +21,25 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 from ...compat import plain
 from ...core.errors import InputError
 from ...core.progress import Progress
+from ...text.quantities import Marks
 from ...translation import tr
+
+
+class TableFacts(NamedTuple):
+    """What a table told that its features do not.
+
+    `titles` are the texts above its header, `formats` say what the workbook shows a field as,
+    and `cautions` are the warnings that reading it gave.
+    """
+
+    marks: Marks
+    titles: list[str]
+    formats: dict[str, str]
+    cautions: list[str]
 
 
 class Snapshot:
     """A layer's features as they are now. It outlives the layer, and serves any one thread."""
-
-    # Set on the points that were made from a table: the decimal mark of its text.
-    is_table, decimal = False, ""
 
     def __init__(
         self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition | None = None
@@ -35,9 +48,15 @@ class Snapshot:
         self.name: str = layer.name()
         self.crs, self.fields, self.wkb_type = layer.crs(), layer.fields(), layer.wkbType()
         self.has_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        self.table: TableFacts | None = None
         self._request = QgsFeatureRequest()
         if choice is not None:
             self._choose(layer, choice)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the features were made from the rows of a table."""
+        return self.table is not None
 
     def _choose(self, layer: QgsVectorLayer, choice: QgsProcessingFeatureSourceDefinition) -> None:
         ids = layer.selectedFeatureIds() if choice.selectedFeaturesOnly else None
@@ -101,8 +120,25 @@ def unread_rows(layer: QgsVectorLayer) -> int:
     return max(int(table.featureCount() - layer.featureCount()), 0)
 
 
+def find_field(source: Snapshot, name: str) -> int:
+    """Its index, or -1. Case, spacing and a unit in brackets may differ if that leaves no doubt."""
+    index = int(source.fields.lookupField(name))
+    if index >= 0 or not name:
+        return index
+    names = source.fields.names()
+    for spellings in (names, [re.sub(r"[(\[].*", "", own) for own in names]):
+        found = [index for index, own in enumerate(spellings) if _bare(own) == _bare(name)]
+        if len(found) == 1:
+            return found[0]
+    return -1
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
 def field_index(source: Snapshot, name: str) -> int:
-    index = source.fields.lookupField(name)
+    index = find_field(source, name)
     if index < 0:
         raise InputError(
             "'{layer}' has no field '{field}'. Its fields are: {fields}.",
@@ -110,7 +146,7 @@ def field_index(source: Snapshot, name: str) -> int:
             field=name,
             fields=", ".join(source.fields.names()),
         )
-    return int(index)
+    return index
 
 
 def as_text(value: Any) -> str:

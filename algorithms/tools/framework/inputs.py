@@ -25,7 +25,7 @@ from ...layers.outputs.destinations import Location, location_of_layer
 from ...layers.outputs.provenance import file_name_of, history_entry
 from ...layers.rasters.raster_reader import Raster, open_raster
 from ...layers.sites.site_table import points_of_table
-from ...layers.vectors.sheets import file_behind, sheet_of, table_file
+from ...layers.vectors.sheets import file_behind, formulas_unseen, sheet_of, table_file
 from ...layers.vectors.sources import Snapshot, unread_rows
 from ...main_thread import close_idle_files
 from ...text.coordinates import header_of
@@ -103,6 +103,16 @@ class Inputs:
                 or getattr(choice, "filterExpression", "")
             )
             file = None if layer is None or is_part else file_behind(layer)
+            if file is None and layer is not None and (count := formulas_unseen(layer)):
+                self.warnings.append(
+                    tr(
+                        "'{layer}' is read as QGIS shows it, and its workbook has formulas that "
+                        "QGIS shows as empty or 0 ({count:,}). Recalculate it in a spreadsheet "
+                        "program, and save it as .xlsx.",
+                        layer=layer.name(),
+                        count=count,
+                    )
+                )
         if file is None:
             return [sheet_of(self.source(name))]
         self.locations.append(Location(file.path))
@@ -116,8 +126,13 @@ class Inputs:
             return self.source(name)
         title = Path(self._parameters[name]).stem if file else layer.name()
         crs = layer.crs() if layer is not None and not table_crs.isValid() else table_crs
+        earlier = len(self.warnings)
         sheets = self.table(name, lambda rows: header_of(rows) is not None)
-        points = points_of_table(title, sheets, crs, self.infos.append, self.warnings.append)
+        cautions = self.warnings[earlier:]
+        try:
+            points = points_of_table(title, sheets, crs, self.infos.append, cautions)
+        finally:
+            self.warnings[earlier:] = cautions
         self._open.append(points)
         return points
 
