@@ -1,4 +1,4 @@
-"""The numbers of a column: which mark is the decimal one, and what a cell says beside its digits."""
+"""The numbers of a column: their decimal mark, and what a cell says beside its digits."""
 
 from __future__ import annotations
 

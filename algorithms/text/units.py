@@ -18,7 +18,16 @@ _SCALES = {
     **dict.fromkeys(("b", "bn", "bln", "mrd", "billion", "billions"), 1e9),
     **{"lakh": 1e5, "crore": 1e7},
 }
-_PREFIXES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mm": 1e6, "mega": 1e6, "g": 1e9, "giga": 1e9}
+_PREFIXES = {
+    "": 1.0,
+    "k": 1e3,
+    "kilo": 1e3,
+    "m": 1e6,
+    "mm": 1e6,
+    "mega": 1e6,
+    "g": 1e9,
+    "giga": 1e9,
+}
 _TONNES = re.compile(rf"({'|'.join(_PREFIXES)})(t|te|tons?|tonne[sn]?)(?:p([aydh]))?")
 _OTHER_MASSES = {"kg": 1e-3, "mg": 1.0, "gg": 1e3, "tg": 1e6, "lb": _POUND, "lbs": _POUND}
 _KINDS_OF_TON = {"metric": 1.0, "short": _SHORT_TON, "long": _LONG_TON}

@@ -10,12 +10,13 @@ from ...algorithms.core.designs.costing import Design
 from ...algorithms.core.designs.design import PROVEN_GAP, Outcome, bound_without_pipes
 from ...algorithms.core.designs.problem import DEFAULT_TRENDS
 from ...algorithms.layers.plans.design_tables import uses_of
-from ...algorithms.layers.plans.figures import ColumnRead
+from ...algorithms.layers.plans.figures import Figures
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE
 from ...algorithms.translation import tr
 from ..styles import palette
 from .document import amount, bullets, heading, page, paragraph, table
+from .figures_read import what_was_read
 from .plan_map import PlanMap
 from .tree_page import sources_of
 
@@ -29,7 +30,7 @@ class DesignReport:
     in_network: Outcome
     easy_km: float
     cautions: list[str]
-    columns_read: list[ColumnRead]
+    figures: Figures
 
     @property
     def bound(self) -> float:
@@ -145,8 +146,7 @@ def design_page(report: DesignReport) -> str:
         or paragraph(tr("None.")),
         heading(tr("Left unbuilt")),
         bullets(_unbuilt(report)),
-        heading(tr("What was read")),
-        table((tr("Table"), tr("Column"), tr("Figure")), report.columns_read, 3),
+        what_was_read(report.figures),
         heading(tr("Assumptions and units")),
         bullets(_assumptions(report)),
         _pipe_costs(design),

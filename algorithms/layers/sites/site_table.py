@@ -178,7 +178,7 @@ def _report_encoding(
 
 
 def _marks_of_table(sheet: Sheet, places: Places) -> Marks:
-    """For a column that does not show its own: those of the coordinates, unless all else differs."""
+    """For a column that shows none: those of the coordinates, unless others differ."""
     others = marks_of(
         cell
         for row in places.rows

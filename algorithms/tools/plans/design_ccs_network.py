@@ -187,7 +187,7 @@ class DesignCcsNetwork(PlanTool):
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
             plan, design = refiner.refine_design(plan, design, order, easy_km, refining)
             log_engine(refiner.surface.grid, job.feedback)
-        report = DesignReport(plan, design, outcome, easy_km, cautions, figures.columns)
+        report = DesignReport(plan, design, outcome, easy_km, cautions, figures)
         self._write(job, report)
         return {
             "YEARLY_COST": design.yearly_cost,
