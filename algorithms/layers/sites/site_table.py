@@ -149,13 +149,13 @@ def _row_name(row: Row) -> str:
 
 
 def _report_encoding(
-    sheet: Sheet, places: Places, inform: Callable[[str], None], warn: Callable[[str], None]
+    sheet: Sheet, places: Places, inform: Callable[[str], None], caution: Callable[[str], None]
 ) -> None:
     texts = (cell for row in (*places.rows, places.header) for cell in row.cells)
     example = shortened(doubtful_text(texts, sheet.guessed_encoding))
     values = {"table": sheet.name, "encoding": sheet.guessed_encoding, "example": example}
     if sheet.guessed_encoding == DAMAGED_UTF8:
-        warn(
+        caution(
             tr(
                 "'{table}' is in UTF-8 but for a few bytes, which were read as Western letters. "
                 "Check its names, and save it again as UTF-8.",
@@ -163,7 +163,7 @@ def _report_encoding(
             )
         )
     elif example:
-        warn(
+        caution(
             tr(
                 "'{table}' does not say its encoding, and was read as {encoding}, which gives "
                 "'{example}'. If that is wrong, save it as UTF-8, or add it as a delimited text "
