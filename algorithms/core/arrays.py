@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -85,3 +86,9 @@ def undirected_matrix(tails: Ints, heads: Ints, costs: Floats, size: int) -> csr
     """A symmetric matrix for `csgraph`, which also takes parallel edges as they are."""
     starts, ends, edges = both_ways(tails, heads)
     return directed_matrix(starts, ends, costs[edges].astype(np.float64), size)
+
+
+def connected_parts(tails: Ints, heads: Ints, size: int) -> Ints:
+    """For each vertex, the number of the part that these edges put it in."""
+    edges = csr_matrix((np.ones(len(tails), bool), (tails, heads)), shape=(size, size))
+    return ints(connected_components(edges, directed=False)[1])

@@ -7,6 +7,7 @@ import pyproj
 import pytest
 from osgeo import gdal, gdal_array, osr
 from qgis.core import (
+    QgsCoordinateTransformContext,
     QgsFeature,
     QgsGeometry,
     QgsProcessingException,
@@ -18,6 +19,9 @@ from qgis.PyQt.QtTest import QTest
 
 import gss
 from gss.algorithms.compat import plain
+from gss.algorithms.core import Progress
+from gss.algorithms.layers.vectors.network_reader import read_network
+from gss.algorithms.layers.vectors.sources import Snapshot
 
 # From a virtual environment, Debian 13's pyproj does not find the system's data.
 pyproj.datadir.set_data_dir(
@@ -61,6 +65,14 @@ def run(tool, feedback=None, context=None, **parameters):
     return processing.run(
         f"gss:{tool}", parameters, feedback=feedback or Feedback(), context=context
     )
+
+
+def native(name, layer, **parameters):
+    """The temporary result of one of QGIS's own tools."""
+    import processing
+
+    parameters = {"INPUT": layer, "OUTPUT": "memory:", **parameters}
+    return processing.run(f"native:{name}", parameters)["OUTPUT"]
 
 
 def load(project, tool, outputs, **parameters):
@@ -139,6 +151,12 @@ def records(output):
         }
         for feature in layer.getFeatures()
     ]
+
+
+def network_of(output):
+    """Routes as the plan tools and the inspector read them."""
+    layer = output if isinstance(output, QgsVectorLayer) else QgsVectorLayer(str(output), "out")
+    return read_network(Snapshot(layer), QgsCoordinateTransformContext(), Feedback(), Progress())
 
 
 def bands(path):

@@ -64,7 +64,8 @@ def describe_routes(layer: QgsVectorLayer) -> None:
     table = layer.attributeTableConfig()
     table.update(layer.fields())
     for index, column in enumerate(table.columns()):
-        table.setColumnHidden(index, column.hidden or column.name in ("made_on", "made_crs"))
+        is_for_tools = column.name in ("made_on", "made_crs", "made_for")
+        table.setColumnHidden(index, column.hidden or is_for_tools)
     layer.setAttributeTableConfig(table)
     junction = QgsExpression.quotedString(tr("junction") + " ")
     ends = (
@@ -178,6 +179,7 @@ def _by_role(others: list[Rule]) -> QgsRuleBasedRenderer:
     rules = [
         (tr("Capture"), "\"role\" IS 'capture'", marker("square", palette.CAPTURE, 2.8)),
         (tr("Storage"), "\"role\" IS 'storage'", marker("circle", palette.STORAGE, 3.2)),
+        (tr("Hub"), "\"role\" IS 'hub'", marker("triangle", palette.GREEN, 3.4)),
         *others,
     ]
     rest = f"NOT ({' OR '.join(expression for _, expression, _ in rules)})"

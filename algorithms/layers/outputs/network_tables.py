@@ -1,30 +1,29 @@
-"""A network, its sites and a grid's edges as features."""
+"""A network's routes and nodes, and a grid's edges as features."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFields,
     QgsGeometry,
     QgsWkbTypes,
 )
 
-from ...compat import field, fields
-from ...core.arrays import Ints
+from ...compat import fields
+from ...core.arrays import Floats, Ints, no_ints
 from ...core.graphs.network import Network
 from ..rasters.cost_surface import CostSurface
-from ..sites.placed_sites import GIVEN_AS, PLACEMENT_FIELDS
 from ..sites.site_placement import LEFT_OUT, Placement
-from ..sites.site_reader import Sites
-from ..vectors.network_layer import NetworkLayer
-from ..vectors.network_origin import FIELDS, Origin
+from ..vectors.network_layer import END_FIELDS, MADE_FIELDS, NetworkLayer
+from ..vectors.network_origin import Origin
 from ..vectors.site_record import RECORD_FIELD, SiteRecord, record_values
-from ..vectors.sources import as_text
-from .feature_writer import FeatureTable, carried_fields, line, point
+from .feature_writer import FeatureTable, carried_fields, line
 from .geopackage.bulk import Chunk
 
 _CHUNK = 8192
@@ -32,56 +31,106 @@ _CHUNK = 8192
 _ALL_MARKED = 20_000
 
 
+@dataclass(frozen=True)
+class DrawnNetwork:
+    """A network on the map. `places` gives those of any of its vertices.
+
+    The `lone_nodes` have links and no route. Each is written as a route of no length.
+    """
+
+    network: Network
+    crs: QgsCoordinateReferenceSystem
+    places: Callable[[Ints], Floats]
+    route_km: Floats
+    lone_nodes: Ints = field(default_factory=no_ints)
+
+    @classmethod
+    def on(cls, surface: CostSurface, network: Network) -> DrawnNetwork:
+        # A few at a time, as there may be millions.
+        parts = np.array_split(np.arange(network.route_count), network.route_count // _CHUNK + 1)
+        km = np.concatenate([surface.route_km(network, routes) for routes in parts])
+        return cls(network, surface.frame.crs, surface.frame.centres, km)
+
+    def with_ends(self, link_ends: Placement) -> DrawnNetwork:
+        """With a node for each end. Those that the graph lacks come after all of its vertices."""
+        vertices, firsts = np.unique(link_ends.vertices, return_index=True)
+        is_new = (vertices != LEFT_OUT) & ~np.isin(vertices, self.network.nodes)
+        added, added_places = vertices[is_new], link_ends.places[firsts[is_new]]
+        network = replace(
+            self.network,
+            nodes=np.append(self.network.nodes, added),
+            is_site=np.append(self.network.is_site, np.ones(len(added), bool)),
+        )
+
+        def places(some: Ints) -> Floats:
+            is_added = np.isin(some, added)
+            found = self.places(np.where(is_added, 0, some))
+            found[is_added] = added_places[np.searchsorted(added, some[is_added])]
+            return found
+
+        lone = np.flatnonzero((network.degree == 0) & np.isin(network.nodes, vertices))
+        return replace(self, network=network, places=places, lone_nodes=lone)
+
+    @property
+    def route_count(self) -> int:
+        return self.network.route_count + len(self.lone_nodes)
+
+    @property
+    def route_ends(self) -> Ints:
+        """The vertices at which a written route ends."""
+        nodes = self.network.nodes
+        return np.append(nodes[self.network.degree > 0], nodes[self.lone_nodes])
+
+
 def _joined(texts_at: dict[int, list[str]]) -> dict[int, str]:
     return {vertex: ";".join(texts) for vertex, texts in texts_at.items() if texts}
 
 
 def routes_table(
-    network: Network,
-    surface: CostSurface,
+    drawn: DrawnNetwork,
     labels_at: dict[int, list[str]],
     origin: Origin,
     record: SiteRecord | None = None,
 ) -> FeatureTable:
-    labels = _joined(labels_at)
+    network, labels, count = drawn.network, _joined(labels_at), drawn.route_count
 
     def chunks() -> Iterator[Chunk]:
-        starts, made = network.vertex_starts, origin.values()
-        marked = 1 if network.route_count <= _ALL_MARKED else 100
-        notes = record_values(record, math.ceil(network.route_count / marked))
-        for first in range(0, network.route_count, _CHUNK):
-            routes = np.arange(first, min(first + _CHUNK, network.route_count))
+        lone = drawn.lone_nodes
+        tails, heads = np.append(network.from_node, lone), np.append(network.to_node, lone)
+        costs = np.append(network.cost, np.zeros(len(lone)))
+        km = np.append(drawn.route_km, np.zeros(len(lone)))
+        vertices = np.append(network.vertices, np.repeat(network.nodes[lone], 2))
+        lone_starts = len(network.vertices) + 2 * np.arange(1, len(lone) + 1)
+        starts = np.append(network.vertex_starts, lone_starts)
+
+        made, marked = origin.values(), 1 if count <= _ALL_MARKED else 100
+        notes = record_values(record, math.ceil(count / marked))
+        for first in range(0, count, _CHUNK):
+            routes = np.arange(first, min(first + _CHUNK, count))
             bounds = starts[first : routes[-1] + 2]
-            points = surface.frame.centres(network.vertices[bounds[0] : bounds[-1]])
-            tails, heads = network.from_node[routes], network.to_node[routes]
             columns = (
                 (routes + 1).tolist(),
-                (tails + 1).tolist(),
-                (heads + 1).tolist(),
-                map(labels.get, network.nodes[tails].tolist()),
-                map(labels.get, network.nodes[heads].tolist()),
-                network.cost[routes].tolist(),
-                surface.route_km(network, routes).tolist(),
+                (tails[routes] + 1).tolist(),
+                (heads[routes] + 1).tolist(),
+                map(labels.get, network.nodes[tails[routes]].tolist()),
+                map(labels.get, network.nodes[heads[routes]].tolist()),
+                costs[routes].tolist(),
+                km[routes].tolist(),
                 *(
                     [text if route % marked == 0 else None for route in routes.tolist()]
                     for text in made
                 ),
                 [notes[route // marked] if route % marked == 0 else None for route in routes],
             )
+            points = drawn.places(vertices[bounds[0] : bounds[-1]])
             yield Chunk(points, bounds - bounds[0], columns)
 
-    schema = fields(
-        route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
-        length_km=float, **FIELDS, **{RECORD_FIELD: str},
-    )  # fmt: skip
-    return FeatureTable.in_bulk(
-        schema, QgsWkbTypes.Type.LineString, surface.frame.crs, network.route_count, chunks()
-    )
+    schema = fields(**END_FIELDS, cost=float, length_km=float, **MADE_FIELDS)
+    return FeatureTable.in_bulk(schema, QgsWkbTypes.Type.LineString, drawn.crs, count, chunks())
 
 
-def nodes_table(
-    network: Network, surface: CostSurface, placement: Placement | None
-) -> FeatureTable:
+def nodes_table(drawn: DrawnNetwork, placement: Placement | None) -> FeatureTable:
+    network = drawn.network
     labels = _joined(placement.labels_at) if placement else {}
     roles = _joined(placement.roles_at) if placement else {}
 
@@ -97,54 +146,12 @@ def nodes_table(
                 map(roles.get, vertices.tolist()),
                 degrees[nodes].tolist(),
             )
-            yield Chunk(surface.frame.centres(vertices), np.arange(len(nodes) + 1), columns)
+            yield Chunk(drawn.places(vertices), np.arange(len(nodes) + 1), columns)
 
     schema = fields(node_id=int, kind=str, sites=str, role=str, degree=int)
     return FeatureTable.in_bulk(
-        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(network.nodes), chunks()
+        schema, QgsWkbTypes.Type.Point, drawn.crs, len(network.nodes), chunks()
     )
-
-
-def placed_sites_table(
-    network: Network, surface: CostSurface, placement: Placement
-) -> FeatureTable:
-    """Each site at the centre of its cell. One that was left out stays put, with no node."""
-    sites = placement.sites
-    attributes, added = _with_roles(sites)
-
-    def rows() -> Iterator[tuple[QgsGeometry | None, list[Any]]]:
-        nodes = np.searchsorted(network.nodes, placement.vertices) + 1
-        for index, place in enumerate(placement.places(surface.frame)):
-            placed: list[Any] = [None, None]
-            if placement.vertices[index] != LEFT_OUT:
-                placed = [int(nodes[index]), float(placement.moved_m[index])]
-            values = [*attributes[index], *placed, *(column[index] for column in added.values())]
-            yield point(*place) if np.isfinite(place).all() else None, values
-
-    schema = carried_fields(sites.fields, **PLACEMENT_FIELDS, **dict.fromkeys(added, str))
-    table = FeatureTable(
-        schema, QgsWkbTypes.Type.Point, surface.frame.crs, len(sites.labels), rows()
-    )
-    return table.flattened()
-
-
-def _with_roles(sites: Sites) -> tuple[list[list[Any]], dict[str, list[str]]]:
-    """The sites' attributes, and further columns, such that they tell each site's role."""
-    added, column = {}, sites.fields.lookupField("role")
-    attributes = sites.attributes
-    is_two_layers = len(sites.origins) > 1
-    holds_text = column >= 0 and sites.fields.at(column).type() == field("role", str).type()
-    if is_two_layers and holds_text:
-        attributes = [
-            [*values[:column], as_text(values[column]) or role, *values[column + 1 :]]
-            for values, role in zip(attributes, sites.roles)
-        ]
-    elif is_two_layers or (column < 0 and any(sites.roles)):
-        added["role"] = sites.roles
-    if is_two_layers:
-        first, second = (len(points) for points, _ in sites.origins)
-        added[GIVEN_AS] = ["SITES"] * first + ["STORAGE"] * second
-    return attributes, added
 
 
 def edges_table(surface: CostSurface) -> FeatureTable:

@@ -12,8 +12,8 @@ from ...core.designs.costing import Design, Use
 from ...core.designs.problem import Facility
 from ..outputs.feature_writer import FeatureTable, carried_fields, line, point
 from ..sites.site_reader import CAPTURE
-from ..vectors.network_origin import FIELDS
-from ..vectors.site_record import RECORD_FIELD, record_values
+from ..vectors.network_layer import END_FIELDS, MADE_FIELDS
+from ..vectors.site_record import record_values
 from .plan import Plan
 
 _SITE_FIELDS = {
@@ -58,9 +58,8 @@ def pipes_table(plan: Plan, design: Design) -> FeatureTable:
             yield line(network.points[route][::way]), values
 
     schema = fields(
-        route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, flow=float,
-        yearly_cost=float, capital=float, cost=float, **rights, length_km=float, **FIELDS,
-        **{RECORD_FIELD: str},
+        **END_FIELDS, flow=float, yearly_cost=float, capital=float, cost=float, **rights,
+        length_km=float, **MADE_FIELDS,
     )  # fmt: skip
     return FeatureTable(schema, QgsWkbTypes.Type.LineString, network.crs, len(plan.routes), rows())
 

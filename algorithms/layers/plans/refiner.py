@@ -21,7 +21,7 @@ from ...core.search.cheapest_path import cheapest_path
 from ...core.search.engines import open_search
 from ...translation import tr
 from ..ground.reprojection import Reprojection
-from ..outputs.network_tables import routes_table
+from ..outputs.network_tables import DrawnNetwork, routes_table
 from ..rasters.cost_surface import CostSurface
 from ..vectors.network_checks import compare_costs, steps_along
 from ..vectors.network_layer import NO_NODE, NetworkLayer
@@ -163,7 +163,8 @@ class Refiner:
         for label, cell in sorted(zip(np.array(plan.sites.labels)[plan.used], cells[plan.used])):
             labels[int(cell)].append(str(label))
         origin = Origin.of(self.surface, "refined", None, old.origin.snapped_m if old.origin else 0)
-        table = routes_table(network, self.surface, labels, origin)
+        drawn = DrawnNetwork.on(self.surface, network)
+        table = routes_table(drawn, labels, origin)
         back = self._to_raster.reversed().points
         routes = np.arange(network.route_count)
         layer = NetworkLayer(
@@ -174,7 +175,7 @@ class Refiner:
             [values for _, values in table.rows],
             [back(frame.centres(network.route(route))) for route in routes],
             network.cost,
-            self.surface.route_km(network, routes),
+            drawn.route_km,
             back(frame.centres(network.nodes)),
             network.from_node,
             network.to_node,

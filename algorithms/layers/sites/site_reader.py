@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...compat import field
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.errors import InputError, abridge
 from ...core.progress import Progress
 from ...translation import tr
@@ -29,7 +29,8 @@ from ..vectors.sources import Snapshot, as_text, features_with_geometry, field_i
 _MOST_POINTS = 200_000
 
 
-CAPTURE, STORAGE = "capture", "storage"
+# A hub is a place with no figures, such as a port.
+ROLES = CAPTURE, STORAGE, HUB = "capture", "storage", "hub"
 
 
 class Area(NamedTuple):
@@ -71,6 +72,20 @@ class Sites:
 
     def with_role(self, role: str) -> Ints:
         return np.flatnonzero([role in own.split(";") for own in self.roles])
+
+    def only(self, is_kept: Bools) -> Sites:
+        kept = np.flatnonzero(is_kept).tolist()
+        by_layer = np.split(is_kept, np.cumsum([len(points) for points, _ in self.origins]))
+        return replace(
+            self,
+            labels=[self.labels[index] for index in kept],
+            roles=[self.roles[index] for index in kept],
+            attributes=[self.attributes[index] for index in kept],
+            feature_ids=[self.feature_ids[index] for index in kept],
+            points=self.points[is_kept],
+            areas={new: self.areas[old] for new, old in enumerate(kept) if old in self.areas},
+            origins=[(points[own], way) for (points, way), own in zip(self.origins, by_layer)],
+        )
 
     def joined(self, other: Sites) -> Sites:
         """Fields of one name are one field, which holds text if their types differ."""
@@ -182,13 +197,13 @@ def role_field(source: Snapshot) -> str:
         return found
     others = dict.fromkeys(source.fields.names())
     for feature in source.features():
-        others = {n: None for n in others if _role(as_text(feature[n])) in (CAPTURE, STORAGE)}
+        others = {n: None for n in others if _role(as_text(feature[n])) in ROLES}
         if not others:
             break
     return next(iter(others), "")
 
 
 def _role(text: str) -> str:
-    """Capture and storage in one spelling. Any other role stays as it was written."""
-    spellings = {CAPTURE: CAPTURE, "source": CAPTURE, STORAGE: STORAGE, "sink": STORAGE}
+    """The `ROLES` in one spelling. Any other role stays as it was written."""
+    spellings = {CAPTURE: CAPTURE, "source": CAPTURE, STORAGE: STORAGE, "sink": STORAGE, HUB: HUB}
     return spellings.get(text.strip().lower(), text.strip())

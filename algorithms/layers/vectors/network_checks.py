@@ -1,6 +1,6 @@
 """Is a network still what its figures say? Every reader of one asks here.
 
-Its lines must match their lengths, and costs must be its own. `site_nodes` checks its sites.
+Its lines must match their lengths, and costs must be its own. `find_nodes` checks its sites.
 """
 
 from __future__ import annotations

@@ -16,10 +16,18 @@ from ...translation import tr
 from ..ground.globe import globe_of
 from ..ground.grid_frame import Frame
 from ..ground.reprojection import Reprojection
-from .network_origin import Origin
+from .network_origin import FIELDS, Origin
 from .node_finder import NO_NODE, NodeFinder
-from .site_record import SiteRecord
+from .site_record import RECORD_FIELD, SiteRecord
 from .sources import as_text
+
+# Every layer of routes starts with the first of these, and ends with the last.
+END_FIELDS = {"route_id": int, "from_node": int, "to_node": int, "from_site": str, "to_site": str}
+MADE_FIELDS = {**FIELDS, RECORD_FIELD: str}
+
+
+def has_route_fields(fields: QgsFields) -> bool:
+    return all(fields.lookupField(name) >= 0 for name in ("cost", "from_node", "to_node"))
 
 
 @dataclass(frozen=True)

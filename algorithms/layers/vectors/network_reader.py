@@ -16,13 +16,12 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFields,
+    QgsGeometry,
     QgsProcessingFeedback,
     QgsWkbTypes,
 )
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats, Ints, connected_parts
 from ...core.errors import InputError, require
 from ...core.progress import Progress
 from ..ground.reprojection import Reprojection
@@ -75,7 +74,7 @@ def read_network(
     crs = source.crs
     if not crs.isValid() and origins:
         crs = origins[0].frame.crs
-    origin = _if_it_fits(origins[0], nodes, crs, context) if origins else None
+    origin = _if_it_fits(origins[0], points, crs, context) if origins else None
     network = NetworkLayer(
         name=name,
         crs=crs,
@@ -117,32 +116,39 @@ def _record(fields: QgsFields, attributes: list[list[Any]]) -> SiteRecord | None
 
 def _if_it_fits(
     origin: Origin,
-    nodes: Floats,
+    routes: list[Floats],
     crs: QgsCoordinateReferenceSystem,
     context: QgsCoordinateTransformContext,
 ) -> Origin | None:
     """The origin, unless the layer has since been moved off its grid or given another CRS."""
     frame = origin.frame if origin.frame.crs.isValid() else replace(origin.frame, crs=crs)
+    # A route of no length stands for a node that only links reach, perhaps far off the grid.
+    sample = routes[:: len(routes) // 100 + 1]
+    starts = np.array([points[0] for points in sample if np.ptp(points, axis=0).any()])
     try:
-        places = Reprojection(crs, frame.crs, context).points(nodes[:: len(nodes) // 100 + 1])
+        places = Reprojection(crs, frame.crs, context).points(starts.reshape(-1, 2))
     except InputError:
         return None
-    return (
-        replace(origin, frame=frame) if frame.locate(frame.wrap(places))[1].mean() > 0.5 else None
-    )
+    fits = not len(places) or frame.locate(frame.wrap(places))[1].mean() > 0.5
+    return replace(origin, frame=frame) if fits else None
 
 
-def _polyline(feature: QgsFeature, layer: str) -> Floats:
-    geometry = feature.geometry()
+def unbroken_line(geometry: QgsGeometry) -> Floats | None:
+    """Its points, if it is one line or parts that join into one. Curves become short segments."""
+    if geometry.isEmpty() or geometry.type() != QgsWkbTypes.GeometryType.LineGeometry:
+        return None
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()):
+        geometry = QgsGeometry(geometry.constGet().segmentize())
     if geometry.isMultipart() and geometry.constGet().numGeometries() > 1:
         geometry = geometry.mergeLines()
     points = np.array([(point.x(), point.y()) for point in geometry.vertices()])
-    if (
-        geometry.type() != QgsWkbTypes.GeometryType.LineGeometry
-        or geometry.constGet().partCount() != 1
-        or len(points) < 2
-        or not np.isfinite(points).all()
-    ):
+    is_line = len(points) > 1 and geometry.constGet().partCount() == 1
+    return points if is_line and np.isfinite(points).all() else None
+
+
+def _polyline(feature: QgsFeature, layer: str) -> Floats:
+    points = unbroken_line(feature.geometry())
+    if points is None:
         raise InputError(
             "Feature {id} of '{layer}' is not one unbroken line, as a route must be. Split or "
             "delete it.",
@@ -158,6 +164,5 @@ def _join_ends(routes: list[Floats]) -> tuple[Floats, Ints]:
     ends, step = tips[:, 0], np.median(np.hypot(*(tips[:, 0] - tips[:, 1]).T))
     index = require("scipy.spatial").cKDTree(ends)
     pairs = index.query_pairs(_SAME_PLACE * step, output_type="ndarray")
-    links = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(ends), len(ends)))
-    labels = connected_components(links, directed=False)[1].astype(np.int64)
+    labels = connected_parts(pairs[:, 0], pairs[:, 1], len(ends))
     return ends[np.unique(labels, return_index=True)[1]], labels

@@ -8,15 +8,16 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
 )
 
 from ...core.errors import InputError
+from ...layers.sites.on_network.site_nodes import SitesOnNetwork, find_nodes
 from ...layers.sites.placed_sites import as_given
-from ...layers.sites.site_nodes import SitesOnNetwork, find_nodes
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites, label_field, read_sites, role_field
-from ...layers.vectors.network_layer import NetworkLayer
+from ...layers.vectors.network_layer import NetworkLayer, has_route_fields
 from ...layers.vectors.sources import Snapshot
 from ...translation import tr
 from .inputs import Parameters, is_set
@@ -61,11 +62,25 @@ def declare_site_fields(tool: Tool, role_help: str) -> None:
     )
     tool.add(
         site_field("ROLE_FIELD", tr("Role field")),
-        tr("Says whether a site is 'capture' or 'storage'.") + " " + role_help,
+        tr("Says whether a site is 'capture', 'storage', or a 'hub' with no figures, as a port is.")
+        + " "
+        + role_help,
     )
     tool.add(
         site_field("STORAGE_ID_FIELD", tr("Label field of the storage sites"), "STORAGE"),
         tr("If it is not set, the field with the label field's name, or one such as 'name'."),
+        advanced=True,
+    )
+
+
+def declare_unreachable(tool: Tool, help_text: str) -> None:
+    options = [
+        tr("Stop with an error"),
+        tr("Warn, leave them out, and give each island its own network"),
+    ]
+    tool.add(
+        QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, False, 0),
+        help_text,
         advanced=True,
     )
 
@@ -84,9 +99,7 @@ class SiteInputs:
         }
         for layer in self.layers.values():
             # A dialog offers the active layer first, and after a spanner that is its routes.
-            if not layer.has_points and {"from_node", "to_node", "cost"} <= set(
-                layer.fields.names()
-            ):
+            if not layer.has_points and has_route_fields(layer.fields):
                 raise InputError(
                     "'{layer}' is a network of routes, but was given as sites. Choose the layer "
                     "or table of your sites.",
@@ -106,9 +119,14 @@ class SiteInputs:
         return [(layer.name, layer.crs) for layer in self.layers.values()]
 
     def read_on(
-        self, job: Job, network: NetworkLayer, crs: QgsCoordinateReferenceSystem
+        self,
+        job: Job,
+        network: NetworkLayer,
+        crs: QgsCoordinateReferenceSystem,
+        *,
+        with_hubs: bool = False,
     ) -> SitesOnNetwork:
-        """The sites with their nodes, less those that the network's spanner left out.
+        """The sites with their nodes, less the hubs and those that the spanner left out.
 
         From then on, `read` and `read_each` give only these.
         """
@@ -117,7 +135,7 @@ class SiteInputs:
         )
         layers, progress = self.read_each(job, crs), job.progress.quiet()
         self._served = find_nodes(
-            layers, network, job.feedback, progress, by_label=has_chosen_labels
+            layers, network, job.feedback, progress, by_label=has_chosen_labels, with_hubs=with_hubs
         )
         return self._served
 

@@ -5,19 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import ClassVar
 
-from qgis.core import QgsProcessingContext, QgsProcessingParameterEnum
+import numpy as np
+from qgis.core import QgsProcessingContext
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.search.engines import expect_work
 from ...core.search.site_costs import SiteCosts, spanner_sweeps
+from ...layers.links.link_lines import read_link_ends
 from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
-from ...layers.sites.site_placement import Placement, connect, count_site_cells, place_sites
+from ...layers.sites.on_grid.connecting import connect
+from ...layers.sites.on_grid.placing import count_site_cells, place_sites
+from ...layers.sites.site_placement import Placement
 from ...translation import tr
 from .inputs import Parameters
 from .parameters import real
-from .site_inputs import SiteInputs, declare_site_fields, declare_site_layers
+from .site_inputs import SiteInputs, declare_site_fields, declare_site_layers, declare_unreachable
 from .tool import Job, Tool
 
 
@@ -60,19 +64,16 @@ class SiteTool(Tool):
             tr("A site on a blocked cell or outside the raster moves to an open cell this near."),
             advanced=True,
         )
-        options = [
-            tr("Stop with an error"),
-            tr("Warn, leave them out, and give each island its own network"),
-        ]
-        self.add(
-            QgsProcessingParameterEnum("UNREACHABLE", tr("Unreachable sites"), options, False, 0),
+        declare_unreachable(
+            self,
             tr("What to do about sites with no open cell, and groups of sites that no path joins."),
-            advanced=True,
         )
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._raster = self.inputs.raster("INPUT")
         self._sites = SiteInputs(self, parameters, context)
+        has_links = self.parameterDefinition("LINKS") is not None
+        self._links = self.inputs.optional_source("LINKS") if has_links else None
 
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         """The memory needed beyond one search. Also the place to refuse a job early."""
@@ -80,11 +81,17 @@ class SiteTool(Tool):
 
     def load(self, job: Job, progress: Progress) -> Study:
         parameters, context, feedback = job.parameters, job.context, job.feedback
-        crs = common_crs([(self._raster.name, self._raster.frame.crs), *self._sites.crss], feedback)
+        crss = [(self._raster.name, self._raster.frame.crs), *self._sites.crss]
+        if self._links is not None:
+            crss.append((self._links.name, self._links.crs))
+        crs = common_crs(crss, feedback)
         source = CostSource(self._raster, self.parameterAsInt(parameters, "BAND", context), crs)
 
         sites = self._sites.read(job, crs, guess=False) if self._sites.layers else None
-        site_count = count_site_cells(sites, source.frame) if sites else 0
+        link_ends = read_link_ends(self._links, crs, context.transformContext(), progress.quiet())
+        if sites is None and link_ends is not None:
+            sites = link_ends.only(np.zeros(len(link_ends.labels), bool))
+        site_count = 0 if sites is None else count_site_cells(sites, link_ends, source.frame)
         # First without the extras, whose estimate may read the raster.
         source.check_memory(site_count)
         needed = source.check_memory(site_count, self.extra_bytes(job, source, site_count))
@@ -106,7 +113,13 @@ class SiteTool(Tool):
         lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
         snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)
         placement = place_sites(
-            sites, surface, feedback, placing.quiet(), snap_metres=snap, leave_out=lenient
+            sites,
+            surface,
+            feedback,
+            placing.quiet(),
+            link_ends=link_ends,
+            snap_metres=snap,
+            leave_out=lenient,
         )
         table = connect(placement, surface, feedback, placing, allow_islands=lenient)
         return Study(surface, placement, table)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...core import Network, Progress, delaunay_spanner
 from ...translation import tr
 from ..framework.site_tool import Study
-from ..framework.spanner_tool import SpannerTool
 from ..framework.tool import Job
+from .spanner_tool import SpannerTool
 
 
 class DelaunaySpanner(SpannerTool):

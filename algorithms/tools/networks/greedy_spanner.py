@@ -8,8 +8,8 @@ from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
 from ..framework.parameters import declare_k
 from ..framework.site_tool import Study
-from ..framework.spanner_tool import SpannerTool
 from ..framework.tool import Job
+from .spanner_tool import SpannerTool
 
 
 class GreedySpanner(SpannerTool):

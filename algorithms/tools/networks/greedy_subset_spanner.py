@@ -19,8 +19,8 @@ from ...translation import tr
 from ..framework.inputs import is_set
 from ..framework.parameters import declare_k, declare_seed, whole
 from ..framework.site_tool import Study
-from ..framework.spanner_tool import SpannerTool
 from ..framework.tool import Job
+from .spanner_tool import SpannerTool
 
 
 class GreedySubsetSpanner(SpannerTool):

@@ -59,7 +59,7 @@ class ConnectSites(PlanTool):
         ]
         self.add(
             QgsProcessingParameterEnum("GOAL", tr("Goal"), goals, False, 0, True),
-            tr("The second may give several trees, and leaves out storage that is not needed."),
+            tr("The second may give several trees, and needs no hub and not all storage."),
         )
         self.declare_refining()
         self.add(
@@ -93,9 +93,9 @@ class ConnectSites(PlanTool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         network = self.read_network(job)
-        served = self._sites.read_on(job, network, self.crs)
-        sites, nodes = served.sites, served.nodes
         to_storage = self.choice(job, "GOAL") == 1
+        served = self._sites.read_on(job, network, self.crs, with_hubs=not to_storage)
+        sites, nodes = served.sites, served.nodes
         needed, anchors = _ends_by_role(sites, nodes) if to_storage else _ends(sites, nodes)
         refiner = self.load_refiner(job, network, job.progress.part(0.02, 0.05))
 

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ...core import Grid, InputError
-from ...core.arrays import Ints, run_starts
+from ...core.arrays import Ints, no_ints, run_starts
 from ...core.errors import abridge
 from ...layers.ground.globe import globe_of
 from ...layers.ground.reprojection import Reprojection
@@ -140,7 +140,8 @@ def _on_grid(job: Job, layer: NetworkLayer, header: Header) -> list[Ints]:
         astray = ~(
             np.abs(places - frame.centres(vertices)).max(axis=1) <= SAME_PLACE * header.cell_size
         )
-        if astray.any():
+        # A route of no length marks a node that only links reach, and is not written.
+        if astray.any() and np.ptp(points, axis=0).any():
             raise InputError(
                 "'{layer}' does not lie on this SimCCS grid: route {route} has a point at {x:.6f}, "
                 "{y:.6f}, which is no cell centre. Make the network on the imported cost network.",
@@ -170,7 +171,7 @@ def _reach_sites(
 ) -> list[Ints]:
     """Make a vertex of each site's SimCCS cell that a route passes, and warn of the other sites."""
     vertices = header.vertices_at(sites.points)
-    lost = ~np.isin(vertices, np.concatenate(routes))
+    lost = ~np.isin(vertices, np.concatenate([no_ints(), *(r for r in routes if len(r) > 1)]))
     lost[list(sites.areas)] = True
     # SimCCS goes by the cell alone, and would take a neighbour's node for the site's own.
     node_vertices = np.empty(len(layer.nodes), np.int64)

@@ -12,8 +12,9 @@ from ....ui.styles.runs import Look
 from ...compat import fields
 from ...layers.ground.measuring import Ground
 from ...layers.outputs.feature_writer import FeatureTable, line
-from ...layers.vectors.network_origin import FIELDS, Origin
-from ...layers.vectors.site_record import RECORD_FIELD, SiteRecord
+from ...layers.vectors.network_layer import END_FIELDS, MADE_FIELDS
+from ...layers.vectors.network_origin import Origin
+from ...layers.vectors.site_record import SiteRecord
 from ...simccs.candidate_network import read_candidate_network
 from ...simccs.cost_reader import read_header
 from ...translation import tr
@@ -66,10 +67,7 @@ class ImportSimccsNetwork(Tool):
             costs = float(route.construction + route.right_of_way), route.right_of_way
             values = [number, *pair, None, None, costs[0], km, costs[1], *origin, notes]
             rows.append((line(points), values))
-        schema = fields(
-            route_id=int, from_node=int, to_node=int, from_site=str, to_site=str, cost=float,
-            length_km=float, row_cost=float, **FIELDS, **{RECORD_FIELD: str},
-        )  # fmt: skip
+        schema = fields(**END_FIELDS, cost=float, length_km=float, row_cost=float, **MADE_FIELDS)
         table = FeatureTable(schema, QgsWkbTypes.Type.LineString, frame.crs, len(rows), rows)
         job.outputs.write("OUTPUT", table, job.progress)
         job.present(

@@ -22,7 +22,7 @@ from ....algorithms.core import InputError, Progress
 from ....algorithms.core.arrays import no_ints
 from ....algorithms.failures import explain
 from ....algorithms.layers.ground.reprojection import Reprojection
-from ....algorithms.layers.vectors.network_layer import NetworkLayer
+from ....algorithms.layers.vectors.network_layer import NetworkLayer, has_route_fields
 from ....algorithms.layers.vectors.network_reader import read_network
 from ....algorithms.layers.vectors.sources import Snapshot
 from ....algorithms.translation import tr
@@ -318,6 +318,4 @@ def _is(layer: QgsMapLayer, kind: object) -> bool:
 
 
 def _is_network(layer: QgsMapLayer) -> bool:
-    return _is(layer, QgsWkbTypes.GeometryType.LineGeometry) and all(
-        layer.fields().lookupField(name) >= 0 for name in ("cost", "from_node", "to_node")
-    )
+    return _is(layer, QgsWkbTypes.GeometryType.LineGeometry) and has_route_fields(layer.fields())

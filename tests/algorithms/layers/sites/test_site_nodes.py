@@ -4,17 +4,15 @@ import re
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingContext, QgsVectorLayer
 
-from gss.algorithms.core import Progress
-from gss.algorithms.layers.vectors.network_reader import read_network
 from gss.algorithms.layers.vectors.site_record import SiteRecord
-from gss.algorithms.layers.vectors.sources import Snapshot
 from support.tools import (
     Feedback,
     centre,
     line_wkt,
     memory_layer,
+    native,
+    network_of,
     records,
     refusal,
     run,
@@ -28,13 +26,6 @@ SPANNER, CONNECT, DESIGN = "greedysubsetspanner", "connectsites", "designccsnetw
 DEGREES, FIGURES = "EPSG:4326", "site:string,role:string,capacity:double,unit_cost:double"
 RELEASES = ["today", "37e81cb", "27217c1"]
 LENIENT = {"UNREACHABLE": 1, "PLACED_SITES": "memory:"}
-
-
-def native(name, layer, **parameters):
-    import processing
-
-    parameters = {"INPUT": layer, "OUTPUT": "memory:", **parameters}
-    return processing.run(f"native:{name}", parameters)["OUTPUT"]
 
 
 def as_written_by(release, routes):
@@ -70,8 +61,7 @@ def designed_places(routes, sites, feedback=None):
 
 
 def nodes_in_the_inspector(routes, places):
-    context = QgsProcessingContext().transformContext()
-    network = read_network(Snapshot(routes), context, Feedback(), Progress())
+    network = network_of(routes)
     return [network.site_labels.get(node) for node in network.nodes_at(np.array(places)).tolist()]
 
 
@@ -140,7 +130,7 @@ def test_the_spanner_and_the_plan_tools_agree(seed, tmp_path):
         assert designed_places(path, sites, feedback) == expected
         (warning,) = (text for text in feedback.warnings if "left out" in text)
         assert set(re.findall(r"S\d+", warning)) == {row["site"] for row in placed} - set(expected)
-    picked = nodes_in_the_inspector(QgsVectorLayer(str(path)), places)
+    picked = nodes_in_the_inspector(path, places)
     for row, labels in zip(placed, picked):
         assert row["site"] in labels.split(";") if row in served else labels is None
 

@@ -252,6 +252,17 @@ def test_a_snapped_site_is_pointed_out(costs):
         assert "snapped or left out: P1." in feedback.warnings[0]
 
 
+def test_a_site_that_was_left_out_or_that_only_a_link_reaches_is_pointed_out(costs):
+    sites = points((-90.05, 30.25), (-89.95, 30.25), (-80, 25), (-70, 25))
+    ship = memory_layer("LineString", [("LINESTRING(-90.05 30.25, -80 25)",)], crs="EPSG:4326")
+    grid = run("importsimccsgrid", INPUT=costs)["OUTPUT"]
+    routes = run("delaunayspanner", INPUT=grid, SITES=sites, LINKS=ship, UNREACHABLE=1)["OUTPUT"]
+    feedback = Feedback()
+    result = run("exportsimccsnetwork", feedback, INPUT=routes, CONSTRUCTION=costs, SITES=sites)
+    assert result["ROUTE_COUNT"] == 1
+    assert "snapped or left out: P2, P3." in feedback.warnings[0]
+
+
 def test_indianas_construction_costs_are_the_papers_grid(shared_data):
     result = run("importsimccsgrid", INPUT=shared_data / "indiana" / "Construction Costs.txt")
     assert np.array_equal(

@@ -1,101 +1,31 @@
-"""Gives sites the nodes that their spanner gave them, and leaves out those that it left out."""
+"""The steps by which sites get their nodes, also where a network has lost its notes on them."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
 
-from ...core.arrays import Bools, Floats, Ints
-from ...core.errors import InputError, abridge, require
-from ...core.progress import Progress
-from ...translation import tr
-from ..ground.globe import globe_of
-from ..ground.measuring import TOLERATED_SCALE_ERROR
-from ..vectors.network_layer import NetworkLayer
-from ..vectors.node_finder import NO_NODE, NOT_SERVED
-from .placed_sites import marked_left_out
-from .site_areas import cells_of_area, wide_area_cautions
-from .site_names import NodeNames
-from .site_notes import boxes_on, points_on
-from .site_reader import Sites
+from ....core.arrays import Bools, Floats, Ints
+from ....core.errors import InputError, abridge, require
+from ....core.progress import Progress
+from ....translation import tr
+from ...ground.globe import globe_of
+from ...ground.measuring import TOLERATED_SCALE_ERROR
+from ...vectors.network_layer import NetworkLayer
+from ...vectors.node_finder import NO_NODE, NOT_SERVED
+from ..site_areas import cells_of_area
+from ..site_notes import boxes_on, points_on
+from ..site_reader import Sites
+from .moved_sites import moved_site_cautions
+from .node_names import NodeNames
 
-# In cells: how far a site may lie from its node.
-_NEARBY = 3
 _MOST_NAMED = 50
 
 
-@dataclass(frozen=True)
-class SitesOnNetwork:
-    """The sites that a network serves: by their parameter in `layers`, and together in `sites`.
-
-    `cautions` were logged, and belong in the report.
-    """
-
-    layers: dict[str, Sites]
-    sites: Sites
-    nodes: Ints
-    cautions: list[str]
-
-
-def find_nodes(
-    layers: dict[str, Sites],
-    network: NetworkLayer,
-    feedback: QgsProcessingFeedback,
-    progress: Progress,
-    *,
-    by_label: bool,
-) -> SitesOnNetwork:
-    """With `by_label`, a site that has moved a little is found by its label."""
-    given = reduce(Sites.joined, layers.values())
-    search = _Search(given, network, progress)
-    search.place_areas()
-    if not search.knows_all:
-        search.settle_borders()
-        search.leave_out(np.concatenate([marked_left_out(sites) for sites in layers.values()]))
-    if by_label:
-        search.find_by_label()
-    if not search.knows_all:
-        search.find_snapped()
-        search.leave_out(search.outside())
-    search.refuse_strangers()
-
-    is_served = search.nodes != NOT_SERVED
-    ends = np.cumsum([len(sites.labels) for sites in layers.values()])
-    served = {
-        name: _only(sites, kept)
-        for (name, sites), kept in zip(layers.items(), np.split(is_served, ends))
-    }
-    sites, nodes = reduce(Sites.joined, served.values()), search.nodes[is_served]
-    cautions = search.cautions()
-    cautions += wide_area_cautions(sites, network.finder.nodes[nodes], network.frame, progress)
-    for caution in cautions:
-        feedback.pushWarning(caution)
-    return SitesOnNetwork(served, sites, nodes, cautions)
-
-
-def _only(sites: Sites, is_kept: Bools) -> Sites:
-    kept = np.flatnonzero(is_kept).tolist()
-    ends = np.cumsum([len(points) for points, _ in sites.origins])
-    return replace(
-        sites,
-        labels=[sites.labels[index] for index in kept],
-        roles=[sites.roles[index] for index in kept],
-        attributes=[sites.attributes[index] for index in kept],
-        feature_ids=[sites.feature_ids[index] for index in kept],
-        points=sites.points[is_kept],
-        areas={new: sites.areas[old] for new, old in enumerate(kept) if old in sites.areas},
-        origins=[
-            (points[own], way) for (points, way), own in zip(sites.origins, np.split(is_kept, ends))
-        ],
-    )
-
-
-class _Search:
+class NodeSearch:
     """Starts from the `NodeFinder`'s answer. Each step fills in `nodes` where that had none.
 
     Unless it `knows_all`, the network has no record of its sites or has lost a part of it.
@@ -274,46 +204,9 @@ class _Search:
         return found
 
     def _distance_cautions(self) -> list[str]:
-        network, loose = self._network, np.flatnonzero(self._is_loose)
-        if not len(loose):
-            return []
-        places = network.wrapped(self._sites.points[loose])
-        metres = globe_of(network.crs).metres(places, network.nodes[self.nodes[loose]])
-        quiet, most = _allowed_metres(network)
-
-        def listed(chosen: Bools) -> str:
-            texts = [
-                f"{self._sites.labels[index]} ({distance / 1000:,.3f} km)"
-                for index, distance in zip(loose[chosen], metres[chosen])
-            ]
-            return abridge(texts, 20, "; ")
-
-        has_moved, is_away = ~(metres <= most), ~(metres <= quiet) | self._is_guess[loose]
-        if has_moved.any():
-            raise InputError(
-                "These sites have moved since '{layer}' was made, and lie this far from their "
-                "nodes: {sites}. Run the spanner again with the sites where they are now.",
-                layer=network.name,
-                sites=listed(has_moved),
-            )
-        if not is_away.any():
-            return []
-        return [
-            tr(
-                "These sites lie away from their nodes in '{layer}', and the way there is not in "
-                "the cost: {sites}. If they have moved, run the spanner again.",
-                layer=network.name,
-                sites=listed(is_away),
-            )
-        ]
-
-
-def _allowed_metres(network: NetworkLayer) -> tuple[float, float]:
-    """How far a site may lie from its node without a word, and how far at all."""
-    if network.origin is None:
-        return 10 * float(np.median(network.length_km)), math.inf
-    snapped = network.origin.snapped_m
-    quiet = snapped * (1 + 2 * TOLERATED_SCALE_ERROR)
-    most = max(snapped + _NEARBY * network.frame.diagonal_metres, quiet)
-    # A whole record accounts for every site that was snapped, so any other has moved.
-    return 0.0 if network.record is not None and network.record.is_whole else quiet, most
+        return moved_site_cautions(
+            self._sites.only(self._is_loose),
+            self.nodes[self._is_loose],
+            self._network,
+            is_guess=self._is_guess[self._is_loose],
+        )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..vectors.network_layer import NetworkLayer
-from ..vectors.sources import as_text
-from .site_reader import Sites
+from ...vectors.network_layer import NetworkLayer
+from ...vectors.sources import as_text
+from ..site_reader import Sites
 
 
 class NodeNames:

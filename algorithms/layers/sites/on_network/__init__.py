@@ -1,0 +1,1 @@
+"""Finds sites again on the network that was made for them."""
