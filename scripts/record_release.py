@@ -9,6 +9,7 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import json
+import re
 import sys
 import tempfile
 from enum import Enum
@@ -131,6 +132,8 @@ def python_names() -> dict[str, Any]:
 
 
 def _describe(thing: Any) -> dict[str, Any]:
+    if not callable(thing):
+        return {"type": type(thing).__name__}
     if not inspect.isclass(thing):
         return {"arguments": _arguments(thing)}
     if issubclass(thing, Enum):
@@ -164,7 +167,7 @@ def _is_error(thing: Any) -> bool:
 
 
 def _shown(default: Any) -> str:
-    return "a function" if callable(default) else repr(default)
+    return "a function" if callable(default) else re.sub(r" at 0x\w+", "", repr(default))
 
 
 def offer(provider: Any, results: Path) -> dict[str, Any]:

@@ -1,6 +1,41 @@
 """Spanners of cost rasters and sparse graphs. Needs NumPy and SciPy, and no QGIS."""
 
 from .costs.cost_model import cost_grid
+from .designs.pipes.building.build import build_pipes
+from .designs.pipes.building.built import BuiltPipes, HeldPipe
+from .designs.pipes.hydraulics import (
+    EUROPEAN_CONDITIONS,
+    SEA_CONDITIONS,
+    US_CONDITIONS,
+    Conditions,
+    design_flow,
+    least_bore,
+    pressure_gradient,
+    pressure_loss,
+    pump_count,
+    pump_power,
+)
+from .designs.pipes.models import (
+    PipeModel,
+    european_pipe_model,
+    own_pipe_model,
+    us_high_pipe_model,
+    us_pipe_model,
+)
+from .designs.pipes.prices.europe import (
+    european_pipe_capital,
+    european_pipeline,
+    european_pump_capital,
+)
+from .designs.pipes.prices.finance import (
+    capital_recovery_factor,
+    implied_interest,
+    levelised_credit,
+)
+from .designs.pipes.prices.regressions import gas_pipe_capital
+from .designs.pipes.prices.united_states import us_pipe_capital, us_pipeline, us_pump_capital
+from .designs.pipes.sizes import NOMINAL_SIZES, european_section, us_section, us_size_for
+from .designs.pipes.table import RouteLengths, size_table
 from .errors import Cancelled, InputError, IslandsError
 from .graphs.graph import Graph, SparseGraph
 from .graphs.grid import Grid
@@ -17,20 +52,54 @@ from .spanners.greedy_subset import greedy_subset_spanner
 Graph._open_search = open_search
 
 __all__ = [
+    "EUROPEAN_CONDITIONS",
+    "NOMINAL_SIZES",
+    "SEA_CONDITIONS",
+    "US_CONDITIONS",
+    "BuiltPipes",
     "Cancelled",
+    "Conditions",
     "Grid",
+    "HeldPipe",
     "InputError",
     "IslandsError",
     "Method",
     "Network",
+    "PipeModel",
     "Progress",
+    "RouteLengths",
     "SiteCosts",
     "SparseGraph",
     "Tree",
+    "build_pipes",
+    "capital_recovery_factor",
     "cost_grid",
     "delaunay_spanner",
+    "design_flow",
+    "european_pipe_capital",
+    "european_pipe_model",
+    "european_pipeline",
+    "european_pump_capital",
+    "european_section",
+    "gas_pipe_capital",
     "greedy_spanner",
     "greedy_subset_spanner",
+    "implied_interest",
+    "least_bore",
+    "levelised_credit",
+    "own_pipe_model",
+    "pressure_gradient",
+    "pressure_loss",
+    "pump_count",
+    "pump_power",
     "site_cost_table",
+    "size_table",
     "steiner_tree",
+    "us_high_pipe_model",
+    "us_pipe_capital",
+    "us_pipe_model",
+    "us_pipeline",
+    "us_pump_capital",
+    "us_section",
+    "us_size_for",
 ]
