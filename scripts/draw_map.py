@@ -1,4 +1,4 @@
-"""Draws the demo's design over the sample, in our styles: draw_map.py NETWORK.gpkg MAP.png."""
+"""Draws the demo's design over the sample: draw_map.py NETWORK.gpkg MAP.png."""
 
 from __future__ import annotations
 
@@ -14,16 +14,11 @@ WIDTH = 1200
 
 def draw(network: str, picture: str) -> None:
     from gss.ui.desktop import sample
-    from gss.ui.styles import plan_styles, vector_styles
 
     costs, _ = sample.load_sample(QgsProject.instance())
     layers = [
         QgsVectorLayer(f"{network}|layername={name}") for name in ("sites", "pipes", "routes")
     ]
-    sites, pipes, routes = layers
-    vector_styles.style_routes(routes)
-    plan_styles.style_pipes(pipes)
-    plan_styles.style_site_results(sites)
     settings = QgsMapSettings()
     settings.setLayers([*layers, costs])
     settings.setDestinationCrs(costs.crs())

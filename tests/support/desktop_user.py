@@ -15,10 +15,10 @@ from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QAction, QApplication, QTextEdit
 
 from .installed import DESKTOP_SECONDS, PAUSE_SECONDS
-from .threads import end_threads, hasten_expiry
+from .threads import end_threads, hasten_expiry, wait_until
 
 seen = {"errors": []}
 window, canvas, project = utils.iface.mainWindow(), utils.iface.mapCanvas(), QgsProject.instance()
@@ -62,6 +62,31 @@ def press_on_screen(button):
     QTest.mouseClick(top.windowHandle(), Qt.MouseButton.LeftButton, pos=middle)
 
 
+def end_step(name):
+    pause()
+    screenshot(name)
+
+
+def choose(name):
+    window.findChild(QAction, f"gss_{name}_action").trigger()
+
+
+def run_dialog(step, **values):
+    from processing.tools.dataobjects import createContext
+
+    opened, context = dialog(), createContext()
+    for name, value in values.items():
+        opened.mainWidget().wrappers[name].setParameterValue(value, context)
+    press(opened.runButton())
+    wait_until(opened.runButton().isEnabled)
+    seen[step] = opened.findChild(QTextEdit, "txtLog").toPlainText()
+    QTest.qWait(100)
+    screenshot(f"{step}-log")
+    assert opened.wasExecuted() and opened.results(), seen[step]
+    opened.close()
+    end_step(step)
+
+
 def pixel(point):
     at = canvas.getCoordinateTransform().transform(point)
     return QPoint(round(at.x()), round(at.y()))
@@ -90,7 +115,7 @@ def perform(steps):
         # QGIS shows a plugin's failure to load or unload through the second.
         sys.excepthook = note
         utils.showException = lambda *details, **options: note(*details[:3])
-        window.resize(1400, 900)
+        window.setGeometry(0, 0, 1400, 900)
         if not PAUSE_SECONDS:
             hasten_expiry()
         try:

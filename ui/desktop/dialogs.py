@@ -33,9 +33,9 @@ def open_dialog(tool: str, parameters: dict[str, Any] | None = None) -> Any:
     _open[:] = [*(one for one in _open if not sip.isdeleted(one) and _is_in_use(one)), dialog]
     if not parameters:
         # Imported late, as it needs SciPy.
-        from .suggestions import suggest_inputs
+        from .again.filling import fill
 
-        suggest_inputs(getattr(dialog.mainWidget(), "wrappers", {}))
+        fill(dialog)
     getattr(dialog, "showWidget", dialog.show)()
     return dialog
 

@@ -20,12 +20,14 @@ from .sample import load_sample, sample_parameters
 
 if TYPE_CHECKING:
     from .inspector.dock import RouteInspector
+    from .results.keeper import ResultsKeeper
 
 
 class Menu:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._inspector: RouteInspector | None = None
+        self._keeper: ResultsKeeper | None = None
         self._menu = QMenu("&GSS", iface.mainWindow())
         self._menu.setIcon(QIcon(icon_path("gss")))
         sample = self._add(self._menu, "gss", tr("Try the Sample"), self._try_sample)
@@ -37,6 +39,8 @@ class Menu:
             self._add(stages[entry.group.id], tool, f"{entry.title}…", partial(open_dialog, tool))
         inspector = self._add(stages["reports"], "inspector", tr("Route Inspector"), self._inspect)
         self._menu.addSeparator()
+        save = self._add(self._menu, "save", tr("Save Results"), self._save_results)
+        save.setIcon(QgsApplication.getThemeIcon("mActionFileSave.svg"))
         manual = self._menu.addAction(
             QgsApplication.getThemeIcon("mActionHelpContents.svg"), tr("Manual")
         )
@@ -47,7 +51,11 @@ class Menu:
         self._buttons = sample, inspector
         for action in self._buttons:
             iface.addToolBarIcon(action)
-        self._warn_of_missing_packages()
+        if not self._warn_of_missing_packages():
+            # Imported late, as it needs SciPy.
+            from .results.keeper import ResultsKeeper
+
+            self._keeper = ResultsKeeper(iface)
 
     def _add(self, menu: QMenu, icon: str, text: str, slot: Callable[[], object]) -> QAction:
         action = menu.addAction(QIcon(icon_path(icon)), text)
@@ -72,18 +80,34 @@ class Menu:
         self._iface.zoomToActiveLayer()
         open_dialog("greedysubsetspanner", sample_parameters(costs, sites))
 
+    def _save_results(self) -> None:
+        if self._keeper is not None:
+            self._keeper.save()
+
     def _inspect(self) -> None:
         if self._inspector is None:
             # Imported late, as it needs SciPy.
             from .inspector.dock import RouteInspector
+            from .results.viewer import results_viewer
 
-            self._inspector = RouteInspector(self._iface.mapCanvas(), self._iface.mainWindow())
+            window = self._iface.mainWindow()
+            self._inspector = RouteInspector(self._iface.mapCanvas(), window)
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._inspector)
+            # As tabs, each has the side's whole height.
+            viewer = results_viewer(window)
+            if (
+                viewer is not None
+                and not viewer.isFloating()
+                and window.dockWidgetArea(viewer) == Qt.DockWidgetArea.RightDockWidgetArea
+            ):
+                window.tabifyDockWidget(viewer, self._inspector)
         self._inspector.setUserVisible(True)
         self._inspector.show_active_network()
 
     def remove(self) -> None:
         close_dialogs()
+        if self._keeper is not None:
+            self._keeper.shut_down()
         # A plugin that tidies the window may have deleted these.
         if not sip.isdeleted(self._menu):
             for action in self._buttons:

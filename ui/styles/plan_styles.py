@@ -1,4 +1,4 @@
-"""A design on the map, drawn as in its report: pipes as wide as their flow, with arrows."""
+"""A design on the map, with arrows on its pipes, which are wider for more flow."""
 
 from __future__ import annotations
 
@@ -14,16 +14,18 @@ from . import palette
 from .symbols import cased_lines, label_by, marker, rule_renderer, set_aliases
 from .vector_styles import describe_routes
 
-# In mm: the thinnest pipe, and what the largest flow adds.
-_THINNEST, _SPAN = 0.5, 2.2
 _Property = QgsSymbolLayer.Property
+
+
+def flow_width(field: str) -> str:
+    """An expression in mm, on one scale for every run: 1 Mt a year is 1.1, and 100 is 5.3."""
+    return f'0.3 + 0.8 * abs(coalesce("{field}", 0)) ^ 0.4'
 
 
 def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE) -> None:
     layer.setRenderer(cased_lines(colour, 1.4))
     describe_routes(layer)
-    most = max((feature["flow"] or 0 for feature in layer.getFeatures()), default=0) or 1
-    width = f'{_THINNEST} + {_SPAN} * "flow" / {most!r}'
+    width = flow_width("flow")
     symbol = layer.renderer().symbol()
     for stroke, more in zip(symbol.symbolLayers(), (0.6, 0)):
         wide = QgsProperty.fromExpression(f"{width} + {more}")

@@ -74,6 +74,18 @@ def let_go(layers: list[QgsMapLayer]) -> Iterator[None]:
             on_main_thread(come_back, must=True)
 
 
+def point_at(layer: QgsMapLayer, copy: Location) -> None:
+    """Show a copy of the layer's data, with the same style, metadata and filter."""
+    style, metadata = QgsMapLayerStyle(), layer.metadata()
+    style.readFromLayer(layer)
+    is_vector = isinstance(layer, QgsVectorLayer)
+    subset = layer.subsetString() if is_vector else ""
+    _come_back(layer, copy.source, "ogr" if is_vector else "gdal", _kind(layer), style)
+    layer.setMetadata(metadata)
+    if subset:
+        layer.setSubsetString(subset)
+
+
 def _kind(layer: QgsMapLayer) -> object:
     return layer.geometryType() if isinstance(layer, QgsVectorLayer) else None
 

@@ -25,7 +25,7 @@ from ..vectors.sources import as_text
 from .destinations import file_of
 
 _OURS = re.compile(r"[^;/\\]* \(gss:\w+\), GSS \d")
-_LAYERS = ("raster", "source", "multilayer", "file")
+LAYER_KINDS = ("raster", "source", "multilayer", "file")
 
 
 @lru_cache(1)
@@ -67,7 +67,7 @@ class Recipe:
         settings = {}
         for definition in tool.parameterDefinitions():
             name = definition.name()
-            if name in remarks or definition.isDestination() or definition.type() in _LAYERS:
+            if name in remarks or definition.isDestination() or definition.type() in LAYER_KINDS:
                 value = remarks.get(name, "")
             else:
                 value = _shown(tool, definition, parameters, context)

@@ -72,8 +72,8 @@ class Outputs:
             self._destination(name), self._algorithm.parameterDefinition(name)
         )
 
-    def describe(self, name: str) -> str:
-        return str(self._algorithm.parameterDefinition(name).description())
+    def definition(self, name: str) -> QgsProcessingDestinationParameter:
+        return self._algorithm.parameterDefinition(name)
 
     def wants(self, name: str) -> bool:
         return bool(self._destination(name))

@@ -19,6 +19,8 @@ from qgis.core import (
 )
 
 from ....ui.styles.runs import Look
+from ....ui.styles.runs.records import Record, remember_last_run
+from ....ui.styles.runs.settings import settings_of
 from ...compat import plain
 from ...core.errors import Cancelled
 from ...core.progress import Progress
@@ -28,6 +30,7 @@ from ...layers.outputs.provenance import Recipe
 from ...layers.outputs.transaction import Outputs
 from ...layers.vectors.sheets import table_file
 from ...live_window import LiveWindow
+from ...main_thread import is_main_thread
 from ...running import under_way
 from ...translation import tr
 from .inputs import Inputs, Parameters, borrowed_layers
@@ -156,11 +159,18 @@ class Tool(ToolboxEntry):
                     self._recipe = Recipe.of(
                         self, parameters, context, self.inputs.remarks, self.inputs.history
                     )
+                    self._remember(parameters, context)
         except Exception as error:
             self._failure = explain(error)
         # An input's CRS may be from another tool's thread, which could end during this run.
         untie_from_threads()
         return True
+
+    def _remember(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        """Before the work, so that a run that fails or is cancelled need not be typed again."""
+        self._record = Record(self.name(), settings_of(self, parameters, context, self._recipe))
+        if context.project() is not None and is_main_thread():
+            remember_last_run(context.project(), self._record)
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -193,7 +203,9 @@ class Tool(ToolboxEntry):
             outputs.check(self.inputs.locations)
             job = Job(parameters, context, feedback, progress, outputs, self._recipe)
             results = self.compute(job)
-            job.presentation.deliver(outputs, self._recipe, context, self._layers_before)
+            job.presentation.deliver(
+                outputs, self._recipe, self._record, context, self._layers_before
+            )
             progress.quiet().advance(0)
             self.inputs.close()
         feedback.setProgress(100)

@@ -68,7 +68,7 @@ def test_the_inspector_finds_the_network_and_its_costs(seen):
 
 def test_the_menu_has_the_four_stages_and_opens_each_tool_with_its_labels_found(seen):
     stages = ["1 Costs", "2 Candidate network", "3 Plan", "4 Report"]
-    assert seen["menu"] == ["Try the Sample", *stages, "SimCCS", "Manual"]
+    assert seen["menu"] == ["Try the Sample", *stages, "SimCCS", "Save Results", "Manual"]
     assert list(seen["dialogs"]) == list(catalogue())
     assert seen["dialogs"]["greedysubsetspanner"] == "site"
 
@@ -126,4 +126,46 @@ def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
         assert phrase in seen[step]
     assert "Mt" in seen["pipe"]
     assert seen["tree"]
+    assert seen["share of the side"] > 0.9
     assert seen["layers without a CRS"] == []
+
+
+@pytest.fixture(scope="module")
+def again(tmp_path_factory):
+    return start_desktop(tmp_path_factory.mktemp("again"), "again_script.py")
+
+
+LAYERS = ["Standard, k = 1.5: routes", "Sample sites (synthetic)", "Sample costs (synthetic)"]
+NAMES = ["8 Mt/yr, credit 50, project length 20", "3 Mt/yr, credit 50", "3 Mt/yr"]
+
+
+def test_the_design_opens_on_the_network_and_then_as_it_was_run(again):
+    assert again["first"] == [*LAYERS, 0]
+    assert again["second"] == [*LAYERS, 1, 3]
+    assert again["newer"] == [LAYERS[0], "Delaunay: routes", 8]
+
+
+def test_a_typed_target_chooses_its_goal_and_another_goal_clears_it(again):
+    assert again["typed"] == [1, 3]
+    assert again["another goal"] == [None]
+
+
+def test_runs_and_their_reports_share_names_and_the_newest_shows(again):
+    assert again["groups"][:3] == [[name, name == NAMES[0]] for name in NAMES]
+    assert [name for name, file in again["reports"]] == NAMES
+    assert again["newest"] == "8 Mt/yr, credit 85, project length 20"
+
+
+def test_saved_results_and_dialogs_come_back_with_the_project(again):
+    assert sum("temporary" in note for note in again["hint"]) == 1
+    assert [name for name, file in again["reopened reports"]] == NAMES
+    others = {"study.qgz", "study_results.gpkg"}
+    others |= {f"study_Cost_grid_Sample_land_cover_synthetic.{end}" for end in ("tif", "qml")}
+    assert set(again["files"]) == others | {file for name, file in again["reopened reports"]}
+    assert not again["left unsaved"]
+    assert again["empty layers"] == []
+    assert not any("temporary" in note for note in again["reopened notes"])
+    assert again["after reopening"] == again["before saving"]
+    grid = again["after reopening"]["buildcostgrid"]
+    assert (grid["CLASS_COSTS"], grid["OTHER_COST"], grid["COARSEN"]) == ("['1', '2']", "3.0", "4")
+    assert "reserve" in grid["MORE_BARRIERS"] and "EPSG" in grid["EXTENT"]

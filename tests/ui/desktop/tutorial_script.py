@@ -6,51 +6,27 @@ from pathlib import Path
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QLabel, QTextEdit
+from qgis.PyQt.QtWidgets import QDockWidget, QLabel
 
 from support.desktop_user import (
     canvas,
+    choose,
     click_map,
     click_site,
     dialog,
+    end_step,
     install,
     layer,
-    pause,
     perform,
     pixel,
     press,
     project,
-    screenshot,
+    run_dialog,
     seen,
     site,
     window,
 )
 from support.threads import wait_until
-
-
-def end_step(name):
-    pause()
-    screenshot(name)
-
-
-def choose(name):
-    window.findChild(QAction, f"gss_{name}_action").trigger()
-
-
-def run_dialog(step, **values):
-    from processing.tools.dataobjects import createContext
-
-    opened, context = dialog(), createContext()
-    for name, value in values.items():
-        opened.mainWidget().wrappers[name].setParameterValue(value, context)
-    press(opened.runButton())
-    wait_until(opened.runButton().isEnabled)
-    seen[step] = opened.findChild(QTextEdit, "txtLog").toPlainText()
-    QTest.qWait(100)
-    screenshot(f"{step}-log")
-    assert opened.wasExecuted() and opened.results(), seen[step]
-    opened.close()
-    end_step(step)
 
 
 def build_a_design():
@@ -67,14 +43,7 @@ def build_a_design():
     choose("greedysubsetspanner")
     run_dialog("network", SITES=layer("Sample spreadsheet").id())
     choose("designccsnetwork")
-    run_dialog(
-        "plan",
-        INPUT=layer("Standard, k = 1.5: routes").id(),
-        SITES=layer("Sample spreadsheet").id(),
-        GOAL=1,
-        TARGET=12,
-        COSTS=layer("Cost grid").id(),
-    )
+    run_dialog("plan", TARGET=12)
 
 
 def read_the_report():
@@ -87,12 +56,15 @@ def read_the_report():
 
 def ask_what_if():
     choose("inspector")
+    QTest.qWait(100)
     dock = window.findChild(QDockWidget, "GssRouteInspector")
 
     def read(step):
         wait_until(lambda: not dock.busy)
         end_step(step)
         seen[step] = "\n".join(label.text() for label in dock.panel.findChildren(QLabel))
+
+    seen["share of the side"] = dock.height() / canvas.height()
 
     def middle_of_dearest(routes):
         network = dock.scenario.network

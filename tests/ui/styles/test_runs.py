@@ -78,7 +78,10 @@ def test_a_site_is_labelled_once_whichever_runs_are_shown(project):
         layers = load(project, "greedysubsetspanner", BOTH, **SAMPLE_INPUTS, K=k)
     labels = drawn_labels(project)
     assert len(labels) == len(set(labels)) == 40
-    project.layerTreeRoot().children()[0].setItemVisibilityChecked(False)
+    newer, older = project.layerTreeRoot().children()
+    older.setItemVisibilityChecked(True)
+    assert drawn_labels(project) == labels
+    newer.setItemVisibilityChecked(False)
     assert drawn_labels(project) == labels
     project.removeMapLayer(layers["Standard, k = 2: nodes"])
     assert drawn_labels(project) == labels

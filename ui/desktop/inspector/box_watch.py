@@ -14,7 +14,7 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 from qgis.gui import QgsMapLayerComboBox
 
 from ....algorithms.layers.outputs.destinations import file_of
-from .links import Links
+from ..links import Links
 
 _EDITS = (
     "dataChanged",

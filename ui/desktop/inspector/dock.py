@@ -28,12 +28,12 @@ from ....algorithms.layers.vectors.sources import Snapshot
 from ....algorithms.translation import tr
 from ...styles import palette
 from ..dialogs import open_dialog
+from ..links import Links
 from .background import Background
 from .box_watch import BoxWatch
 from .cheapest import Cheapest, Costs, cheapest_job
 from .hand_over import connect_sites_parameters, keep_tree, layers_of_run
 from .highlights import Highlights
-from .links import Links
 from .own_costs import OwnCosts
 from .panel import Panel, say
 from .picker import Picker
@@ -167,7 +167,7 @@ class RouteInspector(QgsDockWidget):
         self._settle.start()
 
     def _costs_changed(self, is_another: bool) -> None:
-        self._costs = None
+        self._costs = self._own_costs.just_loaded
         self._own_costs.notice_box()
         self._refresh()
 
@@ -237,6 +237,8 @@ class RouteInspector(QgsDockWidget):
         self._refresh()
 
     def _clear(self, *checked: Any) -> None:
+        # While the network is being read again, the choices wait there.
+        self._before_edit = None
         if self.scenario is not None:
             self.scenario = Scenario(self.scenario.network)
             self._refresh()

@@ -27,6 +27,8 @@ class OwnCosts:
         self._network: NetworkLayer | None = None
         self._shown, self._is_chosen, self._made_on = "", False, ""
         self._is_awake = False
+        # Held while the box changes to a raster that was found, which spares loading it again.
+        self.just_loaded: Costs | None = None
         self._rejected: set[str] = set()
 
     def wake(self, is_awake: bool) -> None:
@@ -77,13 +79,14 @@ class OwnCosts:
 
         rejected = self._rejected
 
-        def work(progress: Progress) -> str:
+        def work(progress: Progress) -> tuple[str, Costs] | None:
             for layer_id, job in jobs.items():
                 with suppress(InputError):
-                    if not job(progress.quiet()).mismatch.text:
-                        return layer_id
+                    costs = job(progress.quiet())
+                    if not costs.mismatch.text:
+                        return layer_id, costs
                 rejected.add(layer_id)
-            return ""
+            return None
 
         if jobs:
             self.search.start(tr("Finding the network's costs"), work)
@@ -93,9 +96,11 @@ class OwnCosts:
         layers = map(self._box.layer, range(self._box.count()))
         return [layer for layer in layers if layer is not None]
 
-    def _found(self, layer_id: str) -> None:
-        if QgsProject.instance().mapLayer(layer_id) is not None:
+    def _found(self, found: tuple[str, Costs] | None) -> None:
+        if found is not None and QgsProject.instance().mapLayer(found[0]) is not None:
+            layer_id, self.just_loaded = found
             self._show(layer_id)
+            self.just_loaded = None
 
     def _show(self, layer_id: str) -> None:
         self._shown = layer_id

@@ -54,6 +54,10 @@ def notes_for(path: Path, table: str, dress: Dress) -> Notes:
         finally:
             source = dataset = None
     dress(layer)
+    return notes_of(layer, table)
+
+
+def notes_of(layer: QgsVectorLayer, table: str) -> Notes:
     document, kinds = QDomDocument("qgis"), QgsMapLayer.StyleCategory
     wanted = kinds.Symbology | kinds.Labeling | kinds.Fields | kinds.MapTips
     layer.exportNamedStyle(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
+from gss.algorithms.layers.rasters.cost_surface import CostSource
 from gss.ui.desktop.inspector import dock
 from support.desk import RIGHT, Desk
 from support.tools import centre, load, memory_layer, records, run, site_layer, write_raster
@@ -110,3 +111,24 @@ def test_a_pipe_shows_its_flow_and_cost(desk, project, tmp_path, ending):
         f"carries 2 Mt a year\nIt costs ${design['YEARLY_COST']:.4g}M a year"
         in desk.panel.route.text()
     )
+
+
+def test_the_costs_that_were_found_are_not_loaded_again(desk, monkeypatch):
+    loads, load_costs = [], CostSource.load
+    show(desk, "net 3")
+    monkeypatch.setattr(CostSource, "load", lambda *given: loads.append(1) or load_costs(*given))
+    show(desk, "net 2")
+    finding = len(loads)
+    desk.click(A, D)
+    assert "heapest possible" in desk.panel.cheapest.text()
+    assert len(loads) == finding > 0
+
+
+def test_a_clear_pressed_while_the_network_is_read_holds(desk):
+    show(desk, "net 2")
+    desk.click(A, D)
+    assert len(desk.dock.scenario.picked) == 2
+    desk.layer("net 2").setName("renamed")
+    assert desk.dock.scenario is None
+    desk.press(desk.panel.clear)
+    assert desk.dock.scenario.picked == []

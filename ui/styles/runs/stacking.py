@@ -58,6 +58,22 @@ def stack(project: QgsProject, title: str, layers: list[QgsMapLayer], kept: set[
         root.setCustomLayerOrder([*others[:place], *layers, *others[place:]])
 
 
+def group_of(project: QgsProject, layer: QgsMapLayer) -> QgsLayerTreeGroup | None:
+    """The group that its run made, if the layer is still in it."""
+    node = project.layerTreeRoot().findLayer(layer)
+    return node.parent() if node is not None and _is_ours(node.parent()) else None
+
+
+def hide(project: QgsProject, layers: list[QgsMapLayer]) -> None:
+    """With one tick where they share a group. Those that a user has filed are left alone."""
+    root = project.layerTreeRoot()
+    for node in (node for node in map(root.findLayer, layers) if node is not None):
+        if _is_ours(node.parent()):
+            node.parent().setItemVisibilityChecked(False)
+        elif node.parent() in (root, _results_group(project)):
+            node.setItemVisibilityChecked(False)
+
+
 def _is_ours(node: QgsLayerTreeNode) -> bool:
     return bool(node.customProperty(_GROUP_PROPERTY))
 

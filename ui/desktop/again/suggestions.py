@@ -1,41 +1,37 @@
-"""Fills in a dialog with the likely inputs. QGIS offers the active layer, whatever that is."""
+"""Guesses the sites and their fields. QGIS offers the active layer, whatever that is."""
 
 from __future__ import annotations
 
 from contextlib import closing
 from typing import Any
 
-from qgis import utils
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProject,
-    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from ...algorithms.layers.sites.site_reader import label_field, role_field
-from ...algorithms.layers.vectors.sources import Snapshot
-from ..styles.runs import RUN_PROPERTY
+from ....algorithms.layers.sites.site_reader import label_field, role_field
+from ....algorithms.layers.vectors.sources import Snapshot
+from ...styles.runs import RUN_PROPERTY
 
 
-def suggest_inputs(boxes: dict[str, Any]) -> None:
+def suggest_inputs(boxes: dict[str, Any], settled: set[str]) -> None:
     """`boxes` are the dialog's widget wrappers, by their parameters' names."""
-    layers = QgsProject.instance().layerTreeRoot().layerOrder()
     if "SITES" not in boxes:
         return
-    if boxes["INPUT"].parameterDefinition().type() == "raster":
-        grids = [layer for layer in layers if isinstance(layer, QgsRasterLayer) and _is_ours(layer)]
-        if grids and not isinstance(utils.iface.activeLayer(), QgsRasterLayer):
-            _choose(boxes["INPUT"], grids[0].id())
     sites, chosen = boxes["SITES"], _layer_in(boxes["SITES"])
-    if chosen is not None and _is_ours(chosen) and not _has_points(chosen):
+    is_open = "SITES" not in settled
+    if is_open and chosen is not None and _is_ours(chosen) and not _has_points(chosen):
+        layers = QgsProject.instance().layerTreeRoot().layerOrder()
         points = (layer for layer in layers if _has_points(layer) and not _is_ours(layer))
-        _choose(sites, next(points, chosen).id())
+        choose(sites, next(points, chosen).id())
     if {"ID_FIELD", "ROLE_FIELD"} <= set(boxes):
         sites.widgetValueHasChanged.connect(lambda *details: _suggest_fields(boxes))
-        _suggest_fields(boxes)
+        if is_open:
+            _suggest_fields(boxes)
 
 
 def _suggest_fields(boxes: dict[str, Any]) -> None:
@@ -45,10 +41,10 @@ def _suggest_fields(boxes: dict[str, Any]) -> None:
         with closing(Snapshot(layer)) as sites:
             for name, field in (("ID_FIELD", label_field), ("ROLE_FIELD", role_field)):
                 if not boxes[name].parameterValue():
-                    _choose(boxes[name], field(sites))
+                    choose(boxes[name], field(sites))
 
 
-def _choose(box: Any, value: str) -> None:
+def choose(box: Any, value: Any) -> None:
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     box.setParameterValue(value, context)

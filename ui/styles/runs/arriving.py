@@ -7,15 +7,25 @@ from itertools import count
 from typing import Any, ClassVar, NamedTuple
 
 from qgis import utils
-from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject
+from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 
-from .stacking import stack
-from .symbols import leave_labels_to
+from ....algorithms.catalogue import catalogue
+from ..symbols import leave_labels_to
+from .names import free_title, name_run, set_name
+from .records import (
+    OUTPUT_PROPERTY,
+    ROWS_PROPERTY,
+    RUN_PROPERTY,
+    KeptRun,
+    Record,
+    keep_record,
+    runs_among,
+)
+from .stacking import hide, stack
 
-RUN_PROPERTY = "gss/run"
 _COLOUR_PROPERTY = "gss/colour"
 _GOLDEN_ANGLE = 137.5
 
@@ -41,13 +51,22 @@ class Run:
     _numbers: ClassVar[count[int]] = count()
     _arriving: ClassVar[list[Run]] = []
 
-    def __init__(self, title: str, sources: Iterable[str] = (), known: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        title: str,
+        sources: Iterable[str] = (),
+        known: Iterable[str] = (),
+        record: Record | None = None,
+    ) -> None:
+        self._record = record
         self.title, self._number, self._known = title, next(self._numbers), set(known)
         self._sources = set(map(QgsProcessingUtils.normalizeLayerSource, sources))
         self._layer_ids: list[str] = []
         self._main, self._stacked = "", 0
 
-    def adopt(self, layer: QgsMapLayer, look: Look, *, rename: bool = True) -> None:
+    def adopt(
+        self, layer: QgsMapLayer, look: Look, *, output: str = "", rename: bool = True
+    ) -> None:
         """Call it for each layer, on the main thread, once that is in its project."""
         self._project = layer.project() or QgsProject.instance()
         others = [
@@ -58,13 +77,16 @@ class Run:
             and QgsProcessingUtils.normalizeLayerSource(other.source()) not in self._sources
         ]
         if not self._layer_ids:
-            self.title = _free_title(
-                self.title, {one.customProperty(RUN_PROPERTY) for one in others}
-            )
+            self._take_place_among(others)
         self._layer_ids.append(layer.id())
         layer.setCustomProperty(RUN_PROPERTY, self.title)
+        layer.setCustomProperty(OUTPUT_PROPERTY, output)
+        if isinstance(layer, QgsVectorLayer):
+            layer.setCustomProperty(ROWS_PROPERTY, layer.featureCount())
+        if self._record is not None:
+            keep_record(layer, self._record)
         if rename:
-            layer.setName(look.name(self.title))
+            set_name(layer, look.name(self.title))
         if look.colours:
             taken = {other.customProperty(_COLOUR_PROPERTY) for other in others}
             layer.setCustomProperty(_COLOUR_PROPERTY, _free_colour(look.colours, taken))
@@ -77,6 +99,21 @@ class Run:
         Run._arriving = sorted({*Run._arriving, self}, key=lambda run: run._number)
         Run._stack_arrivals()
         QTimer.singleShot(0, Run._finish_arrivals)
+
+    def _take_place_among(self, others: list[QgsMapLayer]) -> None:
+        taken = {other.customProperty(RUN_PROPERTY) for other in others}
+        if self._record is None:
+            self.title = free_title(self.title, taken)
+            return
+        runs = runs_among(others)
+        self.title = name_run(self._record, runs, taken, self._project)
+        for run in runs:
+            if _gives_way(run, self._record):
+                hide(self._project, run.layers)
+            # That file now holds this run's report.
+            if run.record.report and run.record.report == self._record.report:
+                run.record.report = run.record.report_beside = ""
+                run.store()
 
     @classmethod
     def _stack_arrivals(cls) -> None:
@@ -100,9 +137,16 @@ class Run:
             utils.iface.setActiveLayer(newest[0])
 
 
-def _free_title(title: str, taken: set[str]) -> str:
-    numbered = (f"{title} ({number})" for number in count(2))
-    return title if title not in taken else next(one for one in numbered if one not in taken)
+def _gives_way(run: KeptRun, newer: Record) -> bool:
+    """A plan gives way to any other, and a network to one of its own tool. An input stays."""
+    tools = catalogue()
+    old, new = (
+        tools[one.tool].group.id if one.tool in tools else "" for one in (run.record, newer)
+    )
+    is_rival = old == new == "analysis" or (new == "spanners" and run.record.tool == newer.tool)
+    inputs = list(newer.values.values())
+    is_input = any(layer.id() in inputs for layer in run.layers)
+    return is_rival and not is_input and run.record.began < newer.began
 
 
 def _free_colour(colours: tuple[str, ...], taken: set[str]) -> str:

@@ -1,0 +1,68 @@
+"""What the GSS menu puts in each tool's dialog, beyond what that tool was last run with."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+
+class Kind(Enum):
+    """What an input takes from an earlier step."""
+
+    COSTS = auto()
+    NETWORK = auto()
+    PIPES = auto()
+    # The newest plan, or else the newest network.
+    ROUTES = auto()
+
+
+class Step(NamedTuple):
+    """A parameter that the tool lacks is passed over.
+
+    `takes` has the inputs that earlier steps make. `follows` names the tools whose last run fills
+    in the parameters of the same ids. `presets` hold where neither that run nor the tool's own
+    gives a value: each is a value, or a function of the chosen `INPUT` layer, which may be None.
+    """
+
+    takes: Mapping[str, Kind] = {}
+    follows: tuple[str, ...] = ()
+    presets: Mapping[str, Any] = {}
+
+
+_SPANNERS = ("greedysubsetspanner", "greedyspanner", "delaunayspanner")
+_DESIGNERS = ("designccsnetwork", "costcurve", "stresstest")
+_ON_COSTS = {"INPUT": Kind.COSTS}
+_ON_A_NETWORK = {"INPUT": Kind.NETWORK, "COSTS": Kind.COSTS}
+
+STEPS = {
+    "priceroutes": Step(takes={"COSTS": Kind.COSTS}),
+    "greedysubsetspanner": Step(takes=_ON_COSTS, follows=_SPANNERS),
+    "greedyspanner": Step(takes=_ON_COSTS, follows=_SPANNERS),
+    "delaunayspanner": Step(takes=_ON_COSTS, follows=_SPANNERS),
+    "comparespanners": Step(takes=_ON_COSTS, follows=_SPANNERS),
+    "connectsites": Step(takes=_ON_A_NETWORK),
+    "designccsnetwork": Step(takes=_ON_A_NETWORK, follows=_DESIGNERS),
+    "costcurve": Step(takes=_ON_A_NETWORK, follows=_DESIGNERS),
+    "stresstest": Step(takes={**_ON_A_NETWORK, "PLAN": Kind.PIPES}, follows=_DESIGNERS),
+    "routecorridors": Step(takes={"INPUT": Kind.ROUTES, "COSTS": Kind.COSTS}),
+    "exportsimccsgrid": Step(takes=_ON_COSTS),
+    "exportsimccsnetwork": Step(takes={"INPUT": Kind.NETWORK}),
+}
+
+# Studies of a design: a design that is newer than their own last run fills them in.
+STUDIES = {"costcurve": "designccsnetwork", "stresstest": "designccsnetwork"}
+# How hard to search, and what to call the result, is each tool's own affair.
+NOT_SHARED = {"SEARCH", "SEED", "TIME_LIMIT", "GAP", "TITLE"}
+# A tool that takes a network also takes these from the run that made it.
+SITE_INPUTS = (
+    "SITES",
+    "STORAGE",
+    "TABLE_CRS",
+    "ID_FIELD",
+    "ROLE_FIELD",
+    "STORAGE_ID_FIELD",
+    "LINKS",
+)
+# The goal that a typed target chooses.
+TARGET_GOAL = 1

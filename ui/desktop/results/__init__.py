@@ -1,0 +1,1 @@
+"""Keeping results: Save Results, its reminders, and the reports in the Results Viewer."""
