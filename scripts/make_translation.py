@@ -12,7 +12,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # Calls whose first argument is translated.
-MARKERS = ("tr", "InputError", "FormatError", "stage", "warn")
+MARKERS = ("tr", "InputError", "FormatError", "stage")
+# `Progress.warn` takes a template too, but others of its name take a finished text.
+IF_LITERAL = ("warn",)
 
 
 def texts() -> list[str]:
@@ -22,7 +24,7 @@ def texts() -> list[str]:
             if not isinstance(node, ast.Call) or not node.args:
                 continue
             name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
-            if name in MARKERS and isinstance(node.args[0], ast.Constant):
+            if name in (*MARKERS, *IF_LITERAL) and isinstance(node.args[0], ast.Constant):
                 found.add(str(node.args[0].value))
             elif name in MARKERS and not isinstance(node.args[0], (ast.Name, ast.Attribute)):
                 raise ValueError(f"{path}:{node.lineno}: give a literal text, and its values apart")

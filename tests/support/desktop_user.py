@@ -33,6 +33,9 @@ def pause():
 
 def screenshot(name):
     if folder := os.environ.get("GSS_SCREENSHOTS"):
+        QTest.qWait(300)
+        wait_until(lambda: not canvas.isDrawing())
+        QTest.qWait(100)
         QApplication.primaryScreen().grabWindow(0).save(str(Path(folder, f"{name}.png")))
 
 

@@ -103,8 +103,7 @@ class ResultsKeeper:
 
 def _summary(saved: Saved) -> str:
     return tr(
-        "Saved beside the project, in {folder}. Layers: {layers}. Reports: {reports}.",
-        folder=saved.package.parent,
+        "Saved beside the project. Layers: {layers}. Reports: {reports}.",
         layers=len(saved.layers),
         reports=len(saved.reports),
     )
