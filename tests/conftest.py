@@ -16,6 +16,7 @@ headless.import_plugin()
 # The engine that a stock QGIS has. Tests that use `engine` run on both.
 os.environ.setdefault("GSS_SEARCH", "numpy")
 
+_LONG_FILES = ("test_desktop.py", "test_installing.py", "test_sequences.py", "test_tutorial.py")
 _profile = tempfile.TemporaryDirectory(prefix="gss-profile-")
 
 
@@ -42,6 +43,25 @@ def engine(request):
         yield request.param
 
 
+@pytest.fixture(scope="session")
+def shared_children():
+    from support.shared_children import SharedChildren
+
+    with pytest.MonkeyPatch.context() as patch:
+        children = SharedChildren(patch)
+        yield children
+        children.end()
+
+
+@pytest.fixture(autouse=True)
+def _share_children(request, shared_children):
+    """A test that patches anything, or is marked `own_children`, starts and ends its own."""
+    is_marked = request.node.get_closest_marker("own_children") is not None
+    shared_children.is_on = not is_marked and "monkeypatch" not in request.fixturenames
+    if not shared_children.is_on:
+        shared_children.end()
+
+
 @pytest.fixture
 def shared_data():
     """The folder of real data, which is no part of the project."""
@@ -49,6 +69,12 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the SimCCS data is absent: set GSS_DATA to its folder")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    """In parallel, a long file that came last would leave the other workers idle."""
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items.sort(key=lambda item: item.path.name not in _LONG_FILES)
 
 
 def pytest_sessionfinish(session, exitstatus):

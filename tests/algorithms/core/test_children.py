@@ -13,6 +13,8 @@ from gss.algorithms import core
 from gss.algorithms.core import Progress
 from gss.algorithms.core.children import Child, ChildDied, NoChild
 
+pytestmark = pytest.mark.own_children
+
 
 def call(child, function, *arguments):
     child.start(Progress())

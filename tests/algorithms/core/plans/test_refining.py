@@ -1,6 +1,7 @@
 """Refined plans against the true optimum, and against a plain recount of their flows."""
 
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -85,11 +86,19 @@ def test_a_heavy_pipe_runs_straight_and_a_light_one_comes_to_it():
     assert set(range(21)) <= set(plan.network.vertices.tolist())
 
 
+@cache
+def indianas_optimum(data, sites):
+    """It takes far longer than refining, and is the same for both engines."""
+    grid, _ = real_data.indiana(data)
+    return optimum(grid, np.array(sites))
+
+
 def test_indianas_trees_are_within_a_percent_of_the_grids_optimum(shared_data):
     pytest.importorskip("osgeo")
     (grid, sites), rng = real_data.indiana(shared_data), np.random.default_rng(7)
     network, extras = core.greedy_subset_spanner(grid, sites), []
     for _ in range(2):
         nodes = rng.choice(np.flatnonzero(network.is_site), 10, replace=False)
-        extras.append(refined_tree(grid, network, nodes).cost / optimum(grid, network.nodes[nodes]))
+        best = indianas_optimum(shared_data, tuple(network.nodes[nodes].tolist()))
+        extras.append(refined_tree(grid, network, nodes).cost / best)
     assert 1 - 1e-9 <= np.mean(extras) < 1.01

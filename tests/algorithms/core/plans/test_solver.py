@@ -12,7 +12,10 @@ from scipy.sparse import csr_matrix
 from gss.algorithms.core import Cancelled, InputError, Progress
 from gss.algorithms.core.plans.solver import Program, Solver, solves_whole_numbers
 
-pytestmark = pytest.mark.skipif(not solves_whole_numbers(), reason="SciPy is older than 1.9")
+pytestmark = [
+    pytest.mark.own_children,
+    pytest.mark.skipif(not solves_whole_numbers(), reason="SciPy is older than 1.9"),
+]
 
 
 def split(rows, count):
