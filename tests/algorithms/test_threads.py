@@ -1,5 +1,7 @@
 """Results outlast the threads that made them, and a run on the main thread lets events in."""
 
+import sys
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -212,3 +214,18 @@ def test_a_second_copy_of_the_plugin_leaves_the_first_alone(provider):
     second.initProcessing()
     second.unload()
     assert run("delaunayspanner", **SAMPLE_INPUTS)["ROUTE_COUNT"]
+
+
+def test_a_solve_survives_other_plugins_paths_and_a_fallback_is_a_warning(
+    inputs, tmp_path, monkeypatch
+):
+    (tmp_path / "scipy.py").write_text("__version__ = '0.1'")
+    monkeypatch.setattr(sys, "path", [tmp_path, str(tmp_path), *sys.path])
+    feedback = Feedback()
+    design = {**inputs["designccsnetwork"], "GAP": 0}
+    cost = run("designccsnetwork", feedback, **design)["YEARLY_COST"]
+    assert not any("process of its own" in warning for warning in feedback.warnings)
+
+    monkeypatch.setattr("gss.algorithms.core.children._interpreters", list)
+    assert run("designccsnetwork", feedback, **design)["YEARLY_COST"] == cost
+    assert any("process of its own (there is no Python" in one for one in feedback.warnings)

@@ -1,6 +1,8 @@
 """The second run, and the third: what each adds to the Layers panel and the map."""
 
+import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
@@ -14,9 +16,23 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtTest import QTest
 
-from support.tools import SAMPLE, SAMPLE_INPUTS, load
+from support.tools import SAMPLE, SAMPLE_INPUTS, load, write_raster
 
 BOTH = ["OUTPUT", "NODES"]
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    """The sample's sites on a coarse raster, which is quicker to search."""
+    sample = gdal.Open(SAMPLE_INPUTS["INPUT"])
+    left, width, _, top, _, height = sample.GetGeoTransform()
+    raster = write_raster(
+        tmp_path_factory.mktemp("coarse") / "cost.tif",
+        np.ones((sample.RasterYSize // 5, sample.RasterXSize // 5)),
+        crs=sample.GetProjection(),
+        transform=(left, 5 * width, 0, top, 0, 5 * height),
+    )
+    return {**SAMPLE_INPUTS, "INPUT": raster}
 
 
 def panel(group):
@@ -59,23 +75,23 @@ def sample(name):
     return kind(str(SAMPLE / name), name)
 
 
-def test_each_run_has_its_own_name_colour_and_group(project):
+def test_each_run_has_its_own_name_colour_and_group(project, inputs):
     for options in ({}, {"METHOD": 3}, {}):
-        layers = load(project, "greedysubsetspanner", BOTH, **SAMPLE_INPUTS, **options)
+        layers = load(project, "greedysubsetspanner", BOTH, **inputs, **options)
     titles = "Standard, k = 1.5 (2)", "Merged, k = 1.5", "Standard, k = 1.5"
     assert panel(project.layerTreeRoot()) == list(map(run_group, titles))
     assert len({colour(layers[f"{title}: routes"]) for title in titles}) == 3
 
 
-def test_colours_do_not_run_out(project):
+def test_colours_do_not_run_out(project, inputs):
     for _ in range(8):
-        layers = load(project, "delaunayspanner", ["OUTPUT"], **SAMPLE_INPUTS)
+        layers = load(project, "delaunayspanner", ["OUTPUT"], **inputs)
     assert len(set(map(colour, layers.values()))) == 8
 
 
-def test_a_site_is_labelled_once_whichever_runs_are_shown(project):
+def test_a_site_is_labelled_once_whichever_runs_are_shown(project, inputs):
     for k in (1.5, 2):
-        layers = load(project, "greedysubsetspanner", BOTH, **SAMPLE_INPUTS, K=k)
+        layers = load(project, "greedysubsetspanner", BOTH, **inputs, K=k)
     labels = drawn_labels(project)
     assert len(labels) == len(set(labels)) == 40
     newer, older = project.layerTreeRoot().children()
@@ -87,17 +103,17 @@ def test_a_site_is_labelled_once_whichever_runs_are_shown(project):
     assert drawn_labels(project) == labels
 
 
-def test_a_rerun_into_the_same_files_takes_the_place_of_the_first(project, tmp_path):
+def test_a_rerun_into_the_same_files_takes_the_place_of_the_first(project, inputs, tmp_path):
     files = {name: tmp_path / f"{name}.gpkg" for name in BOTH}
     for k in (1.5, 1.5, 2):
-        load(project, "greedysubsetspanner", BOTH, **SAMPLE_INPUTS, **files, K=k)
+        load(project, "greedysubsetspanner", BOTH, **inputs, **files, K=k)
         assert panel(project.layerTreeRoot()) == [run_group(f"Standard, k = {k}")]
         project.layerTreeRoot().children()[0].setItemVisibilityChecked(False)
     assert len(project.mapLayers()) == 2
 
 
-def test_a_result_that_a_user_has_filed_stays_there_and_shows(project, tmp_path):
-    options = {**SAMPLE_INPUTS, "OUTPUT": tmp_path / "routes.gpkg"}
+def test_a_result_that_a_user_has_filed_stays_there_and_shows(project, inputs, tmp_path):
+    options = {**inputs, "OUTPUT": tmp_path / "routes.gpkg"}
     (routes,) = load(project, "delaunayspanner", ["OUTPUT"], **options).values()
     root = project.layerTreeRoot()
     mine = root.addGroup("mine")
@@ -110,13 +126,13 @@ def test_a_result_that_a_user_has_filed_stays_there_and_shows(project, tmp_path)
 
 
 @pytest.mark.parametrize("grouped", [False, True])
-def test_a_cost_grid_goes_over_the_rasters_and_under_lines_and_points(project, grouped):
+def test_a_cost_grid_goes_over_the_rasters_and_under_lines_and_points(project, inputs, grouped):
     root = project.layerTreeRoot()
     group = root.addGroup("mine") if grouped else root
     mine = ["sites.geojson", "reserve.geojson", "cost.tif", "landcover.tif"]
     for name in mine:
         add(project, sample(name), group)
-    load(project, "delaunayspanner", BOTH, **SAMPLE_INPUTS)
+    load(project, "delaunayspanner", BOTH, **inputs)
     for _ in range(2):
         load(project, "buildcostgrid", ["OUTPUT"], INPUT=SAMPLE_INPUTS["INPUT"])
     below = [*mine[:2], "Cost grid (2): cost.tif", "Cost grid: cost.tif", *mine[2:]]
@@ -152,14 +168,14 @@ def test_a_models_results_lie_in_the_order_of_its_steps(project):
     assert [entry.split()[0] for entry in history] == ["Build", "Greedy", "Design"]
 
 
-def test_a_script_may_move_and_hide_a_result_at_once(project):
+def test_a_script_may_move_and_hide_a_result_at_once(project, inputs):
     import processing
 
     root = project.layerTreeRoot()
     mine = root.addGroup("mine")
     for _ in range(2):
         output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
-        processing.runAndLoadResults("gss:delaunayspanner", {**SAMPLE_INPUTS, "OUTPUT": output})
+        processing.runAndLoadResults("gss:delaunayspanner", {**inputs, "OUTPUT": output})
         mine.addLayer(root.children()[0].layer()).setItemVisibilityChecked(False)
         root.removeChildNode(root.children()[0])
     QTest.qWait(10)
