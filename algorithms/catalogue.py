@@ -61,6 +61,12 @@ def catalogue() -> dict[str, Entry]:
             spanners,
             tr("least cost path,candidate network,pipeline,triangulation,neighbours"),
         ),
+        "networkfromlines": Entry(
+            "networks.network_from_lines",
+            tr("Network from Lines"),
+            spanners,
+            tr("streets,roads,right of way,fibre,cable,district heating,candidate network,spur"),
+        ),
         "connectsites": Entry(
             "plans.connect_sites",
             tr("Connect Sites"),

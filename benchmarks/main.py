@@ -14,6 +14,8 @@ import headless
 
 def main() -> None:
     headless.import_plugin()
+    import lines
+
     import plans
     import quality
     import releases
@@ -33,6 +35,7 @@ def main() -> None:
         releases.core, releases.long_jobs,
         speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
         speed.recipe, quality.fewest, plans.refining,
+        lines.from_lines,
         *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}

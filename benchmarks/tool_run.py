@@ -49,7 +49,7 @@ def measure(tool: str, parameters: dict[str, Any], cancel_after: float | None) -
         loop.quit()
 
     timer = QTimer(interval=10, timeout=tick)
-    idle = memory("VmRSS")
+    idle, cpu_before = memory("VmRSS"), time.process_time()
     tick()
     timer.start()
     algorithm = QgsApplication.processingRegistry().algorithmById(f"gss:{tool}")
@@ -65,6 +65,7 @@ def measure(tool: str, parameters: dict[str, Any], cancel_after: float | None) -
     estimate = re.search(r"about ([\d,]+) MB", feedback.textLog())
     return {
         "seconds": seconds,
+        "cpu_seconds": time.process_time() - cpu_before,
         "bytes": memory("VmHWM") - idle,
         "estimate": 1e6 * int(estimate[1].replace(",", "")) if estimate else None,
         "pause": np.diff(times).max(),

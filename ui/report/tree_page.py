@@ -30,10 +30,11 @@ def tree_answer(report: TreeReport) -> str:
         count = len(plan.sites.with_role("capture"))
         joined = tr("Joining {count:,} capture sites to storage", count=count)
     return tr(
-        "{joining} takes {km} km of routes, and costs {cost} in the raster's unit.",
+        "{joining} takes {km} km of routes, and costs {cost} in {unit}.",
         joining=joined,
         km=amount(plan.km),
         cost=amount(plan.cost, 5),
+        unit=tr("the lines' unit") if plan.network.on_lines else tr("the raster's unit"),
     )
 
 
@@ -69,7 +70,7 @@ def tree_page(report: TreeReport) -> str:
     )
     assumptions = [
         tr(
-            "Costs are in the unit of the cost raster, whose cells give the cost of one km. A "
+            "Costs are in the unit of the raster or lines that gave the cost of one km. A "
             "route costs the same whatever it carries, and capture and storage are not priced: "
             "Design CCS Network does both."
         ),
@@ -113,6 +114,8 @@ def _proof(report: TreeReport) -> str:
             "search is usually within half a percent; the exact option can prove it."
         )
     )
+    if plan.network.on_lines:
+        return text + " " + tr("Lines outside that network may be cheaper, unless all were kept.")
     if plan.surface is None:
         return text + " " + tr("Routes outside that network may be cheaper: refining finds them.")
     text += " " + tr("Refining them on the raster saved {saving}.", saving=amount(plan.saving))

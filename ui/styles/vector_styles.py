@@ -76,7 +76,7 @@ def describe_routes(layer: QgsVectorLayer) -> None:
         + tr(
             "Cost {cost}, length {length} km",
             cost='[% format_number("cost", if("cost" < 1, 4, 2)) %]',
-            length='[% format_number("length_km", 1) %]',
+            length='[% format_number("length_km", if("length_km" < 1, 3, 1)) %]',
         )
     )
     layer.setDisplayExpression('"route_id"')

@@ -166,10 +166,14 @@ class Globe:
         turns = range(math.ceil(max(first, -2)), math.floor(min(last, 2)) + 1)
         return [self.period * turn for turn in sorted(turns, key=abs)]
 
-    def true_to_shape(self, points: Floats) -> Floats:
-        """Map points in a plane where circles on the ground are circles."""
+    def narrowing(self, y: float) -> float:
+        """How much shorter a unit east is than a unit north, as it is in degrees."""
+        return math.cos(y * self.unit) if self.is_geographic else 1.0
+
+    def true_to_shape(self, points: Floats, middle: Floats | None = None) -> Floats:
+        """Map points in a plane where circles on the ground are circles, about their `middle`."""
         angles = self.radians(points)
-        centre = self.radians(points.mean(axis=0)[None])[0]
+        centre = self.radians((points.mean(axis=0) if middle is None else middle)[None])[0]
         longitude, latitude = np.degrees(
             centre if np.isfinite(centre).all() else angles[0]
         ).tolist()

@@ -21,8 +21,9 @@ from ...core.graphs.network import Network
 from ..rasters.cost_surface import CostSurface
 from ..sites.site_placement import LEFT_OUT, Placement
 from ..vectors.network_layer import END_FIELDS, MADE_FIELDS, NetworkLayer
-from ..vectors.network_origin import Origin
+from ..vectors.network_origin import FIELDS, Origin
 from ..vectors.site_record import RECORD_FIELD, SiteRecord, record_values
+from ..vectors.sources import as_text
 from .feature_writer import FeatureTable, carried_fields, line
 from .geopackage.bulk import Chunk
 
@@ -180,14 +181,17 @@ def chosen_routes_table(
     schema = QgsFields()
     for index in kept:
         schema.append(network.fields.at(index))
-    record, record_column = record or network.record, network.fields.lookupField(RECORD_FIELD)
+    record = record or network.record
+    # In a large network, only some routes say what it was made on.
+    made = dict(zip(FIELDS, network.origin.values())) if network.origin else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
         # The notes are dealt afresh, as the other routes held some of them.
         for route, notes in zip(routes.tolist(), record_values(record, len(routes))):
-            values = network.attributes[route]
-            own = [notes if index == record_column else values[index] for index in kept]
-            yield line(network.points[route]), own
+            values = dict(zip(network.fields.names(), network.attributes[route]))
+            values.update({name: as_text(values.get(name)) or made[name] for name in made})
+            values[RECORD_FIELD] = notes
+            yield line(network.points[route]), [values[name] for name in schema.names()]
 
     table = FeatureTable(
         carried_fields(schema), QgsWkbTypes.Type.LineString, network.crs, len(routes), rows()

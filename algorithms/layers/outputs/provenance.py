@@ -105,7 +105,7 @@ def history_entry(lines: list[str]) -> str:
 
 def _units(layer: QgsMapLayer) -> str:
     """Of the fields that this layer has."""
-    of_costs = tr("in the unit of the cost raster, whose cells are the cost of one km")
+    of_costs = tr("in the unit of the cost raster or lines, which give the cost of one km")
     if not isinstance(layer, QgsVectorLayer):
         return tr("Each band is the cost of a step in one direction, {unit}.", unit=of_costs)
     units = {

@@ -136,6 +136,10 @@ class Outputs:
             )
             with writing(self._destination(name)):
                 table.write_to(sink, progress)
+            temporary = self._context.temporaryLayerStore().mapLayer(self.results[name])
+            # QGIS takes a temporary layer that has no CRS for longitude and latitude.
+            if temporary is not None and not table.crs.isValid():
+                temporary.setCrs(table.crs)
             return
         with self.file(name) as path:
             cut = table.save(path, location.table, self._context.transformContext(), progress)

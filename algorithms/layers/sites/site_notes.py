@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+)
 
 from ...core.arrays import Floats
 from ..ground.grid_frame import Frame
@@ -25,17 +30,27 @@ def points_on(sites: Sites, frame: Frame) -> Floats:
 def boxes_on(sites: Sites, points: Floats, frame: Frame) -> Floats:
     """Two corners for each site. Unlike a point on it, an area's are the same from any CRS."""
     boxes = np.hstack((points, points))
-    for index, area in sites.areas.items():
-        geometry = QgsGeometry(area.geometry)
-        try:
-            geometry.transform(QgsCoordinateTransform(area.crs, frame.crs, sites.context))
-        except QgsCsException:
-            continue
-        box = geometry.boundingBox()
-        corners = np.array([(box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())])
-        if np.isfinite(corners).all():
-            boxes[index] = frame.wrap(corners).ravel()
+    for index in sites.areas:
+        shape = area_in(sites, index, frame.crs)
+        if shape is not None:
+            boxes[index] = frame.wrap(corners_of(shape)).ravel()
     return boxes
+
+
+def area_in(sites: Sites, index: int, crs: QgsCoordinateReferenceSystem) -> QgsGeometry | None:
+    """None if it has no place in that CRS."""
+    area = sites.areas[index]
+    shape = QgsGeometry(area.geometry)
+    try:
+        shape.transform(QgsCoordinateTransform(area.crs, crs, sites.context))
+    except QgsCsException:
+        return None
+    return shape if np.isfinite(corners_of(shape)).all() else None
+
+
+def corners_of(shape: QgsGeometry) -> Floats:
+    box = shape.boundingBox()
+    return np.array([(box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())])
 
 
 def notes_on_sites(sites: Sites, frame: Frame, nodes: Floats) -> list[str]:

@@ -39,6 +39,11 @@ class Placement:
         return Placement(sites, self.vertices[own], self.places[own], self.moved_m[own], ends)
 
     @property
+    def node_places(self) -> Floats:
+        """NaN for the sites that were left out."""
+        return np.where((self.vertices != LEFT_OUT)[:, None], self.places, np.nan)
+
+    @property
     def end_vertices(self) -> Ints:
         return no_ints() if self.link_ends is None else self.link_ends.vertices
 

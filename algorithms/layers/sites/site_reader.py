@@ -59,6 +59,10 @@ class Sites:
     origins: list[tuple[Floats, Reprojection]]
 
     @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        return self.origins[0][1].target
+
+    @property
     def context(self) -> QgsCoordinateTransformContext:
         return self.origins[0][1].context
 

@@ -86,7 +86,7 @@ def _all_points(network: NetworkLayer, frame: Frame | None) -> tuple[Floats, Int
 
 def _measured_km(network: NetworkLayer) -> Floats:
     """By the same rule as when the routes were made, if that is known."""
-    frame = None if network.origin is None else network.origin.frame
+    frame = None if network.origin is None or network.on_lines else network.origin.frame
     points, routes = _all_points(network, frame)
     ruler = globe_of(network.crs) if frame is None else Ground(frame)
     joined = routes[:-1] == routes[1:]

@@ -50,6 +50,11 @@ class NetworkLayer:
     cautions: list[str] = field(default_factory=list)
     record: SiteRecord | None = None
 
+    @property
+    def on_lines(self) -> bool:
+        """Whether it follows streets or the like, and no raster."""
+        return self.origin is not None and self.origin.on_lines
+
     @cached_property
     def graph(self) -> SparseGraph:
         return SparseGraph(len(self.nodes), self.from_node, self.to_node, self.cost)
@@ -107,13 +112,14 @@ class NetworkLayer:
         # In a network that names no sites, any node may be one.
         is_site = np.full(len(self.nodes), not self.site_labels)
         is_site[list(self.site_labels)] = True
+        on_raster = self.origin is not None and not self.on_lines
         return NodeFinder(
             frame=self.frame,
             nodes=self._on_frame(self.nodes),
             is_site=is_site,
             record=self.record,
-            is_stated=self.origin is not None,
-            on_grid=self.origin is not None or self._steps_shown[1],
+            is_stated=on_raster,
+            on_grid=on_raster or (self.origin is None and self._steps_shown[1]),
         )
 
     def _on_frame(self, places: Floats) -> Floats:

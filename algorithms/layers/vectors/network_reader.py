@@ -24,6 +24,7 @@ from qgis.core import (
 from ...core.arrays import Floats, Ints, connected_parts
 from ...core.errors import InputError, require
 from ...core.progress import Progress
+from ..ground.globe import globe_of
 from ..ground.reprojection import Reprojection
 from .network_checks import with_lengths_checked
 from .network_layer import NetworkLayer
@@ -33,6 +34,8 @@ from .sources import Snapshot, as_cost, as_text, features_with_geometry
 
 # In steps: ends this close are one node, whatever a file format has rounded.
 _SAME_PLACE = 1e-3
+# The same for a network on lines, whose vertices are a millimetre apart at least.
+_SAME_METRES = 5e-4
 
 
 def read_network(
@@ -69,12 +72,12 @@ def read_network(
         lengths.append(np.nan if km is None else km)
     if not ids:
         raise InputError("'{layer}' has no routes. Check its selection and filter.", layer=name)
-    nodes, ends = _join_ends(points)
     origins = _origins(fields, attributes)
     crs = source.crs
     if not crs.isValid() and origins:
         crs = origins[0].frame.crs
     origin = _if_it_fits(origins[0], points, crs, context) if origins else None
+    nodes, ends = _join_ends(points, _same_place(points, crs, origin))
     network = NetworkLayer(
         name=name,
         crs=crs,
@@ -158,11 +161,21 @@ def _polyline(feature: QgsFeature, layer: str) -> Floats:
     return points
 
 
-def _join_ends(routes: list[Floats]) -> tuple[Floats, Ints]:
-    """The nodes, and the node at the start and the end of each route in turn."""
+def _same_place(
+    routes: list[Floats], crs: QgsCoordinateReferenceSystem, origin: Origin | None
+) -> float:
+    """In map units."""
+    if origin is not None and origin.on_lines:
+        # A street's segments may be kilometres long, and a spur off it a metre.
+        globe = globe_of(crs)
+        return _SAME_METRES / globe.unit / (globe.radius if globe.is_geographic else 1)
     tips = np.array([points[[0, 1, -1, -2]] for points in routes]).reshape(-1, 2, 2)
-    ends, step = tips[:, 0], np.median(np.hypot(*(tips[:, 0] - tips[:, 1]).T))
-    index = require("scipy.spatial").cKDTree(ends)
-    pairs = index.query_pairs(_SAME_PLACE * step, output_type="ndarray")
+    return _SAME_PLACE * float(np.median(np.hypot(*(tips[:, 0] - tips[:, 1]).T)))
+
+
+def _join_ends(routes: list[Floats], reach: float) -> tuple[Floats, Ints]:
+    """The nodes, and the node at the start and the end of each route in turn."""
+    ends = np.array([points[[0, -1]] for points in routes]).reshape(-1, 2)
+    pairs = require("scipy.spatial").cKDTree(ends).query_pairs(reach, output_type="ndarray")
     labels = connected_parts(pairs[:, 0], pairs[:, 1], len(ends))
     return ends[np.unique(labels, return_index=True)[1]], labels

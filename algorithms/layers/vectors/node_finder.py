@@ -1,7 +1,8 @@
 """The one rule that gives a place its node in a network.
 
 A place takes the node in its cell, which `Frame.locate` finds just as it did for the spanner.
-Where the cell does not settle it, the spanner's own note does.
+Where the cell does not settle it, the spanner's own note does. Where routes follow no grid, a place
+takes the nearest node within a step, which for a network on lines is about a metre.
 """
 
 from __future__ import annotations
@@ -93,18 +94,23 @@ class NodeFinder:
         return self.frame.to_cells(self.frame.wrap(self.nodes))
 
     @cached_property
-    def _index(self) -> tuple[Any, Ints]:
-        """A search tree, and the nodes that are in it."""
+    def _indexes(self) -> list[tuple[Any, Ints]]:
+        """Search trees to try in turn, each with the nodes that are in it."""
         positions = self._positions(self.frame.wrap(self.nodes))
-        drawn = np.flatnonzero(np.isfinite(positions).all(axis=1))
-        return require("scipy.spatial").cKDTree(positions[drawn]), drawn
+        is_drawn = np.isfinite(positions).all(axis=1)
+        # The foot of a short spur must not be taken for its site.
+        choices = [is_drawn] if self.on_grid else [is_drawn & self.is_site, is_drawn]
+        tree_of = require("scipy.spatial").cKDTree
+        return [(tree_of(positions[own]), np.flatnonzero(own)) for own in choices if own.any()]
 
     def _in_cells(self, places: Floats) -> Ints:
-        (tree, drawn), positions = self._index, self._positions(places)
-        known = np.isfinite(positions).all(axis=1)
+        positions, found = self._positions(places), np.full(len(places), NO_NODE, np.int64)
         norm, reach = (np.inf, _TO_BORDER) if self.on_grid else (2, _WITHIN_A_STEP)
-        distances, nearest = tree.query(np.where(known[:, None], positions, 0), p=norm)
-        return np.where(known & (distances <= reach), drawn[nearest], NO_NODE)
+        for tree, nodes in self._indexes:
+            waiting = np.flatnonzero(np.isfinite(positions).all(axis=1) & (found == NO_NODE))
+            distances, nearest = tree.query(positions[waiting], p=norm)
+            found[waiting] = np.where(distances <= reach, nodes[nearest], NO_NODE)
+        return found
 
     def _positions(self, places: Floats) -> Floats:
         """(column, row), such that a place is within `_TO_BORDER` only of nodes in its cell."""

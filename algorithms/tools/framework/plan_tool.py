@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingParameterBand,
@@ -45,7 +47,17 @@ class PlanTool(Tool):
         reading = job.progress.stage("Reading the network", 0, 0.02).quiet()
         network = read_network(self._network, job.context.transformContext(), job.feedback, reading)
         self.crs = common_crs([(network.name, network.crs), *self._sites.crss], job.feedback)
-        return network
+        if self._costs is None or not network.on_lines:
+            return network
+        caution = tr(
+            "The plan is not refined on '{costs}': the routes of '{layer}' must follow its lines, "
+            "and on a raster they would leave them. Leave Costs to refine on (COSTS) empty.",
+            costs=self._costs.name,
+            layer=network.name,
+        )
+        job.feedback.pushWarning(caution)
+        self._costs = None
+        return replace(network, cautions=[*network.cautions, caution])
 
     def load_refiner(self, job: Job, network: NetworkLayer, progress: Progress) -> Refiner | None:
         """Before the solve, so that a bad raster is refused at once."""

@@ -52,7 +52,7 @@ def declare_site_layers(tool: Tool, label: str, help_text: str, *, optional: boo
     )
 
 
-def declare_site_fields(tool: Tool, role_help: str) -> None:
+def declare_site_fields(tool: Tool, role_help: str, *, role_advanced: bool = False) -> None:
     tool.add(
         site_field("ID_FIELD", tr("Label field")),
         tr(
@@ -65,6 +65,7 @@ def declare_site_fields(tool: Tool, role_help: str) -> None:
         tr("Says whether a site is 'capture', 'storage', or a 'hub' with no figures, as a port is.")
         + " "
         + role_help,
+        advanced=role_advanced,
     )
     tool.add(
         site_field("STORAGE_ID_FIELD", tr("Label field of the storage sites"), "STORAGE"),

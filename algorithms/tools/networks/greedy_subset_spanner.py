@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import math
-
 from qgis.core import (
-    QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterEnum,
 )
 
-from ...core import Method, Network, Progress, greedy_subset_spanner
+from ...core import Network, Progress, greedy_subset_spanner
 from ...core.spanners.greedy_subset import routes_most_pairs
-from ...core.spanners.shrinking.fewest_routes import ROUNDS_PER_SITE
 from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
-from ..framework.inputs import is_set
-from ..framework.parameters import declare_k, declare_seed, whole
+from ..framework.parameters import declare_k
 from ..framework.site_tool import Study
 from ..framework.tool import Job
+from .method_inputs import (
+    chosen_method,
+    declare_method,
+    method_name,
+    method_options,
+    stretch_promise,
+)
 from .spanner_tool import SpannerTool
 
 
@@ -40,21 +41,7 @@ class GreedySubsetSpanner(SpannerTool):
 
     def declare_options(self) -> None:
         declare_k(self)
-        methods = [
-            tr("Standard: the quickest"),
-            tr("Every pair: more routes, slightly cheaper plans"),
-            tr("Fewest routes: the slowest"),
-            tr("Merge junctions: fewer routes, and still quick"),
-        ]
-        self.add(
-            QgsProcessingParameterEnum("METHOD", tr("Method"), methods, defaultValue=0),
-            tr(
-                "All four keep the promise of k. Standard skips the pairs of sites that are within "
-                "k already; Every pair routes them all, as the paper's Algorithm 1 does. Merging "
-                "junctions afterwards gives about a fifth fewer routes, and Fewest routes searches "
-                "on from there."
-            ),
-        )
+        declare_method(self)
         self.add(
             QgsProcessingParameterBoolean(
                 "PRE_PRUNE", tr("Route on a thinned grid (slower, seldom needed)"), False
@@ -66,47 +53,23 @@ class GreedySubsetSpanner(SpannerTool):
             ),
             advanced=True,
         )
-        self.add(
-            whole("EFFORT", tr("Tries to find fewer routes"), None),
-            tr(
-                "How many times Fewest routes tries to rebuild a part of the network. If not set, "
-                "{most} for each site on a small raster, and down to {least} on a large one.",
-                least=ROUNDS_PER_SITE[0],
-                most=ROUNDS_PER_SITE[1],
-            ),
-            advanced=True,
-        )
-        declare_seed(
-            self, tr("The last two methods give the same network again for the same seed.")
-        )
-        self.addOutput(
-            QgsProcessingOutputNumber("MAX_STRETCH", tr("Worst detour of any pair of sites"))
-        )
-
-    def _method(self, job: Job) -> Method:
-        return Method(self.parameterAsEnum(job.parameters, "METHOD", job.context))
 
     def method(self, job: Job) -> str:
-        return f"{self.ID} {self._method(job).value}"
+        return f"{self.ID} {chosen_method(self, job).value}"
 
     def run_name(self, job: Job) -> str:
-        return (tr("Standard"), tr("Every pair"), tr("Fewest"), tr("Merged"))[self._method(job)]
+        return method_name(chosen_method(self, job))
 
     def colour_number(self, job: Job) -> int:
-        return (0, 3, 1, 2)[self._method(job)]
+        return (0, 3, 1, 2)[chosen_method(self, job)]
 
     def promise(self, job: Job, network: Network) -> str:
-        return tr(
-            "serve {count:,} site locations: no two that have a path cost more than {worst:.3f} "
-            "times its cheapest to join",
-            count=int(network.is_site.sum()),
-            worst=math.ceil(1000 * (network.max_stretch or 1) - 1e-6) / 1000,
-        )
+        return stretch_promise(network)
 
     def extra_bytes(self, job: Job, source: CostSource, site_count: int) -> int:
         cells, extra = source.frame.cell_count, 0
         if routes_most_pairs(
-            self._method(job), self.parameterAsDouble(job.parameters, "K", job.context)
+            chosen_method(self, job), self.parameterAsDouble(job.parameters, "K", job.context)
         ):
             extra += limits.kept_search_bytes(cells, site_count)
         if self.parameterAsBoolean(job.parameters, "PRE_PRUNE", job.context):
@@ -115,14 +78,11 @@ class GreedySubsetSpanner(SpannerTool):
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         parameters, context = job.parameters, job.context
-        has_effort = is_set(parameters, "EFFORT")
         return greedy_subset_spanner(
             study.surface.grid,
             study.with_sites()[1],
             self.parameterAsDouble(parameters, "K", context),
-            method=self._method(job),
             pre_prune=self.parameterAsBoolean(parameters, "PRE_PRUNE", context),
-            effort=self.parameterAsInt(parameters, "EFFORT", context) if has_effort else None,
-            seed=self.parameterAsInt(parameters, "SEED", context),
             progress=progress,
+            **method_options(self, job),
         )

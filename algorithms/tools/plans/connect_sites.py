@@ -170,7 +170,7 @@ class ConnectSites(PlanTool):
                 path.write_text(tree_page(report), encoding="utf-8")
         advice = (
             tr("Next, size and price the pipes with Design CCS Network.")
-            if plan.surface
+            if plan.surface or plan.network.on_lines
             else tr("Next, give the costs to refine on, which usually makes it cheaper.")
         )
         job.conclude(tree_answer(report), advice)

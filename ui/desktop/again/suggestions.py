@@ -22,6 +22,8 @@ def suggest_inputs(boxes: dict[str, Any], settled: set[str]) -> None:
     """`boxes` are the dialog's widget wrappers, by their parameters' names."""
     if "SITES" not in boxes:
         return
+    if "SPUR_COST" in boxes and "INPUT" not in settled:
+        _suggest_lines(boxes["INPUT"])
     sites, chosen = boxes["SITES"], _layer_in(boxes["SITES"])
     is_open = "SITES" not in settled
     if is_open and chosen is not None and _is_ours(chosen) and not _has_points(chosen):
@@ -32,6 +34,17 @@ def suggest_inputs(boxes: dict[str, Any], settled: set[str]) -> None:
         sites.widgetValueHasChanged.connect(lambda *details: _suggest_fields(boxes))
         if is_open:
             _suggest_fields(boxes)
+
+
+def _suggest_lines(box: Any) -> None:
+    """The user's own streets, and not the routes that were made on them."""
+    chosen = _layer_in(box)
+    if chosen is None or _is_ours(chosen):
+        for layer in QgsProject.instance().layerTreeRoot().layerOrder():
+            is_vector = isinstance(layer, QgsVectorLayer) and not _is_ours(layer)
+            if is_vector and layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+                choose(box, layer.id())
+                return
 
 
 def _suggest_fields(boxes: dict[str, Any]) -> None:

@@ -275,6 +275,9 @@ class RouteInspector(QgsDockWidget):
 
     def _search_cheapest(self, scenario: Scenario) -> None:
         raster, network = self.panel.costs.currentLayer(), scenario.network
+        if network.on_lines:
+            say(self.panel.cheapest, tr("This network follows lines, so no raster applies to it."))
+            return
         if raster is None or not raster.isValid():
             say(
                 self.panel.cheapest,

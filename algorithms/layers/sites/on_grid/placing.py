@@ -112,8 +112,7 @@ def place_sites(
     vertices[stranded], moved[stranded] = LEFT_OUT, np.nan
     places[stranded] = sites.points[stranded]
     placement = Placement(sites, vertices, places, moved).apart(given, link_ends)
-    nodes = np.where((placement.vertices != LEFT_OUT)[:, None], placement.places, np.nan)
-    for caution in wide_area_cautions(given, nodes, frame, progress):
+    for caution in wide_area_cautions(given, placement.node_places, frame, progress):
         feedback.pushWarning(caution)
     return placement
 

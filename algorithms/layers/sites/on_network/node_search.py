@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsGeometry, QgsPointXY
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.errors import InputError, abridge, require
@@ -17,7 +18,7 @@ from ...ground.measuring import TOLERATED_SCALE_ERROR
 from ...vectors.network_layer import NetworkLayer
 from ...vectors.node_finder import NO_NODE, NOT_SERVED
 from ..site_areas import cells_of_area
-from ..site_notes import boxes_on, points_on
+from ..site_notes import area_in, boxes_on, points_on
 from ..site_reader import Sites
 from .moved_sites import moved_site_cautions
 from .node_names import NodeNames
@@ -61,11 +62,9 @@ class NodeSearch:
 
     def _node_in_area(self, index: int, taken: set[int]) -> int:
         """Of the site nodes in an area, that with its label, or else the spare one."""
-        frame, label = self._frame, self._sites.labels[index]
-        cells = cells_of_area(self._sites, index, frame, self._progress)
-        self._is_outside[index] = not len(cells)
-        node_cells, within = frame.locate(frame.wrap(self._finder.nodes))
-        inside = np.flatnonzero(within & self._finder.is_site & np.isin(node_cells, cells)).tolist()
+        label = self._sites.labels[index]
+        is_inside = self._is_on_shape(index) if self._network.on_lines else self._is_in_cells(index)
+        inside = np.flatnonzero(is_inside & self._finder.is_site).tolist()
         found = [node for node in self._names.bearing(label) if node in inside]
         if not found and not self.knows_all:
             found = [node for node in inside if node not in taken] or inside
@@ -77,6 +76,25 @@ class NodeSearch:
                 layer=self._network.name,
             )
         return found[0] if found else NO_NODE
+
+    def _is_in_cells(self, area: int) -> Bools:
+        """For each node."""
+        frame = self._frame
+        cells = cells_of_area(self._sites, area, frame, self._progress)
+        self._is_outside[area] = not len(cells)
+        node_cells, within = frame.locate(frame.wrap(self._finder.nodes))
+        return within & np.isin(node_cells, cells)
+
+    def _is_on_shape(self, area: int) -> Bools:
+        """For each site's node. On lines, an area's node lies on its very edge."""
+        shape = area_in(self._sites, area, self._frame.crs)
+        is_on = np.zeros(len(self._finder.nodes), bool)
+        if shape is None:
+            return is_on
+        for node in np.flatnonzero(self._finder.is_site).tolist():
+            place = QgsGeometry.fromPointXY(QgsPointXY(*self._finder.nodes[node]))
+            is_on[node] = 0 <= shape.distance(place) <= self._frame.cell_height
+        return is_on
 
     @cached_property
     def _spanners_labels(self) -> list[str] | None:

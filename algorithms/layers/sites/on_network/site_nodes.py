@@ -65,7 +65,9 @@ def find_nodes(
     }
     sites, nodes = reduce(Sites.joined, served.values()), search.nodes[is_served]
     cautions += search.cautions()
-    cautions += wide_area_cautions(sites, network.finder.nodes[nodes], network.frame, progress)
+    cautions += wide_area_cautions(
+        sites, network.finder.nodes[nodes], network.frame, progress, on_lines=network.on_lines
+    )
     for caution in cautions:
         feedback.pushWarning(caution)
     return SitesOnNetwork(served, sites, nodes, cautions)

@@ -14,7 +14,16 @@ from qgis.PyQt.QtTest import QTest
 
 from gss.ui.desktop.inspector.dock import RouteInspector
 from support.desk import LEFT, RIGHT, Desk
-from support.tools import CRS, centre, records, run, site_layer, write_raster
+from support.tools import (
+    CRS,
+    centre,
+    line_wkt,
+    memory_layer,
+    records,
+    run,
+    site_layer,
+    write_raster,
+)
 
 # A square of side 8 km on ground of cost 2: at k = 1.5 its four sides are the network.
 A, B, C, D = (1, 1), (1, 9), (9, 1), (9, 9)
@@ -207,3 +216,14 @@ def test_a_line_that_was_dragged_is_pointed_out(desk):
     layer.rollBack()
     desk.settle()
     assert not desk.panel.status.text()
+
+
+def test_a_network_on_lines_is_inspected_without_a_raster(desk):
+    street = memory_layer("LineString", [(line_wkt((2, 0), (2, 8), (10, 8)),)])
+    made = run("networkfromlines", INPUT=street, SITES=site_layer([A, D]))
+    desk.panel.network.setLayer(desk.project.addMapLayer(made["OUTPUT"]))
+    desk.settle()
+    desk.panel.costs.setLayer(desk.layer("costs"))
+    desk.click(A, D)
+    assert desk.panel.connection.text() == "Path: S0 – S1\nCost 16.01, length 16.01 km"
+    assert desk.panel.cheapest.text() == "This network follows lines, so no raster applies to it."
