@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .delimited import parse_figure, parse_number
-from .units import Unit, parse_unit
+from .units import Unit, currency_of, parse_unit
 
 _CELL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+-]{0,4}) ?(?P<late_sign>[-+]?)"
@@ -82,6 +82,9 @@ def parse_quantity(text: str) -> Quantity | None:
     """A number with or without a unit: 40.5, $40.5, 420 kt, or an accountant's (5) for −5."""
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     text = text.replace("−", "-").replace("’", "'")
+    # The accounting format shows 0 as "$ -".
+    if len(text) > 1 and text.strip("- ") != text and currency_of(text.strip("- ")):
+        text = f"{text.strip('- ')}0"
     if bracketed := re.fullmatch(r"(\D{0,4})\((.+)\)", text):
         text = f"-{bracketed[1]}{bracketed[2]}"
     match = _CELL.fullmatch(text)

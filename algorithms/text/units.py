@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
@@ -57,9 +58,10 @@ _CURRENCIES = {
 _MONEY = re.compile(rf"(k|t|mm?|bn?|)({'|'.join(map(re.escape, _CURRENCIES))})(k|mm?|bn?|)")
 # Power, energy, volume, length, area, and tonnes of carbon or oil.
 _FOREIGN = re.compile(
-    r"[kmgt]w(h|e|th|el|p|t)?|(kilo|mega|giga)watts?|[kmgtp]j|(mm)?btu|[km]?toe|(mm?|k)?boe"
+    r"[kmgt]w(h|e|th|el|t)?|[km]wp|(kilo|mega|giga)watts?|[kmgtp]j|(mm)?btu|[km]?toe|(mm?|k)?boe"
     r"|(mm?|k|b)?[ns]?m3|[mb]cm|(mm?|[bt])s?cfd?|scfd?|ft3|(mm?|k)?bbls?|barrels?|k?bpd|gal|gallons?"
     r"|lit(re|er)s?|cubic|km|km2|m2|miles?|acres?|hectares?|[kmg]tc"
+    r"|[kmg]va|hp|[kmg]?cal|therms?"
 )
 # What may stand in a unit and change nothing.
 _FILLER = re.compile(
@@ -207,6 +209,12 @@ def parse_heading(heading: str) -> Heading:
     return Heading(tuple(words), tuple(units))
 
 
+def units_in_prose(text: str) -> list[Unit]:
+    """Each that a title or a note mentions."""
+    clauses = re.split(r"[;()\[\]]|[.,] ", text)
+    return [_unit_of(run) for own in clauses for is_unit, run in _runs(_tokens(own)) if is_unit]
+
+
 def _together(before: Unit, after: Unit) -> Unit:
     """As in "t/yr (thousands)" and "millions (tonnes)". A remark adds nothing to the text."""
     unit = before.overruled_by(after)
@@ -237,13 +245,19 @@ def _words_and_unit(tokens: list[str]) -> tuple[list[str], list[str]]:
     """Short words such as "m" and "a" count as a unit only beside one that leaves no doubt."""
     words: list[str] = []
     unit: list[str] = []
-    for is_known, group in groupby(tokens, lambda token: not _unit_of([token]).unknown):
-        run = list(group)
-        if is_known and _is_surely_a_unit(run):
+    for is_unit, run in _runs(tokens):
+        if is_unit:
             unit += run
         else:
             words += [token.lower() for token in run if token != "/"]
     return words, unit
+
+
+def _runs(tokens: list[str]) -> Iterator[tuple[bool, list[str]]]:
+    """Each run of tokens, and whether it is a unit."""
+    for is_known, group in groupby(tokens, lambda token: not _unit_of([token]).unknown):
+        run = list(group)
+        yield is_known and _is_surely_a_unit(run), run
 
 
 def _is_surely_a_unit(tokens: list[str]) -> bool:

@@ -207,6 +207,8 @@ class ColumnReader:
                 self._settle_yearly_storage(years, of_capture)
             self._settle_unit()
             self._read.values = self._numbers(skipped)
+        if len(self._read.currencies) == 1:
+            self._read.own_unit = unit_name(self._figure.measure, *self._read.currencies)
         return self._read
 
     def _word(self, row: int) -> int | None:

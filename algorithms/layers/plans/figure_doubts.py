@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...core.errors import abridge
 from ...text.coordinates import coordinate_columns, words_of
-from ...text.decoding import shortened
 from ...text.delimited import Row
 from ...text.quantities import is_formula, parse_quantity
-from ...text.units import Measure, currency_of, parse_heading, parse_unit
+from ...text.units import Measure, currency_of, parse_heading, parse_unit, units_in_prose
 from ...translation import tr
 from ..sites.placed_sites import PLACEMENT_FIELDS
 from .figure_columns import ColumnRead, Rows, about_column, number_text
@@ -26,6 +26,7 @@ _AMOUNT_WORD = re.compile(
     r"capacit\w+|kapazitat|emissi\w+|emitted|captur\w+|tonnage|inject\w+|amount|quantity|ghg"
 )
 _YEAR_WORDS = {"year", "yr", "jahr", "annee", "ano", "anno", "rok", "period", "date"}
+_UNIT_WORDS = {"unit", "units", "uom", "einheit", "unite", "unidad"}
 # Our own results, when a design's sites are given to another.
 _RESULTS = {"built", "flow", "wells", "yearly_cost", "capital"}
 _SAMPLED_ROWS = 500
@@ -94,7 +95,8 @@ def beyond_the_real_world(rows: Rows, read: ColumnRead, currency: str) -> Iterat
         return
     low, high = read.figure.real
     # A krona or a yen may be worth a small part of a dollar.
-    if read.figure.measure.is_money and (currency_of(currency) or currency) not in ("$", "€", "£"):
+    currencies = read.currencies or {currency_of(currency) or currency}
+    if read.figure.measure.is_money and not currencies <= {"$", "€", "£"}:
         high *= 200
     sized = [(abs(value), label) for value, label in zip(read.values, rows.labels) if value]
     huge = [f"{label} ({number_text(size)})" for size, label in sized if size > high]
@@ -125,27 +127,31 @@ def units_stated_elsewhere(rows: Rows, read: ColumnRead) -> Iterator[str]:
     is_mass = measure in (Measure.RATE, Measure.MASS)
     if read.unit or not any(read.values) or not (is_mass or measure.is_money):
         return
-    texts = list(table.titles) if table else []
+    texts = [own for own in (table.titles if table else ()) if _names_another_unit(own, measure)]
     for column, heading in enumerate(rows.source.fields.names()):
-        if words_of(heading) & {"unit", "units", "uom", "einheit", "unite", "unidad"}:
-            texts += [f"{heading}: {cell}" for cell in dict.fromkeys(rows.cells(column)) if cell]
-    for text in texts:
-        unit = parse_heading(text).units[0]
-        # In a column of units, a power is that of the capacity.
-        is_foreign = read.figure.name == "capacity" and parse_unit(text.partition(": ")[2]).foreign
-        factor = unit.factor(Measure.RATE if is_mass else measure)
-        is_of_kind = unit.tonnes if is_mass else unit.currency
-        if is_foreign or (is_of_kind and factor not in (None, 1)):
-            yield about_column(
-                read,
-                tr(
-                    "it is read in {unit}, as its heading names no unit, but the table also says "
-                    "'{text}'. State its unit in the columns to read (COLUMNS).",
-                    unit=read.own_unit,
-                    text=text if len(text) < 200 else shortened(text),
-                ),
-            )
-            return
+        if words_of(heading) & _UNIT_WORDS:
+            texts += [
+                f"{heading}: {cell}"
+                for cell in dict.fromkeys(rows.cells(column))
+                if _names_another_unit(cell, measure) or (is_mass and parse_unit(cell).foreign)
+            ]
+    if texts:
+        text = tr(
+            "it is read in {unit}, as its heading names no unit, but the table also says "
+            "'{text}'. State its unit in the columns to read (COLUMNS).",
+            unit=read.own_unit,
+            text=textwrap.shorten(texts[0], 200, placeholder="…"),
+        )
+        yield about_column(read, text)
+
+
+def _names_another_unit(text: str, measure: Measure) -> bool:
+    units = units_in_prose(text)
+    if measure.is_money:
+        factors = [unit.factor(measure) for unit in units if unit.currency or unit.scale]
+        return any(factor not in (None, 1) for factor in factors)
+    masses = [unit for unit in units if unit.tonnes or unit.scale]
+    return any(unit.factor(Measure.RATE) not in (None, 1) for unit in masses)
 
 
 def repeated_sites(rows: Rows, places: Sequence[Hashable]) -> Iterator[str]:

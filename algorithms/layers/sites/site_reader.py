@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -192,7 +193,8 @@ def field_named(source: Snapshot, *names: str) -> str:
 def label_field(source: Snapshot) -> str:
     """A field that seems to name the sites."""
     usual = ("site", "sites", "name", "label", "site_name", "facility", "facility_name", "plant")
-    return field_named(source, *usual, "plant_name", "reservoir", "site_id", "id")
+    run_together = ("sitename", "facilityname", "plantname")
+    return field_named(source, *usual, "plant_name", "reservoir", "site_id", "id", *run_together)
 
 
 def role_field(source: Snapshot) -> str:
@@ -210,4 +212,4 @@ def role_field(source: Snapshot) -> str:
 def _role(text: str) -> str:
     """The `ROLES` in one spelling. Any other role stays as it was written."""
     spellings = {CAPTURE: CAPTURE, "source": CAPTURE, STORAGE: STORAGE, "sink": STORAGE, HUB: HUB}
-    return spellings.get(text.strip().lower(), text.strip())
+    return spellings.get(unicodedata.normalize("NFKC", text).strip().lower(), text.strip())

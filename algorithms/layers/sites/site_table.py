@@ -190,7 +190,7 @@ def _marks_of_table(sheet: Sheet, places: Places) -> Marks:
     decimal = places.decimal if sheet.separator else "."
     if others.is_shown and others.decimal not in ("", decimal):
         return Marks("", is_shown=True)
-    return Marks(decimal, is_shown=True)
+    return Marks(decimal, is_shown=True, is_grouped=others.is_grouped and bool(others.decimal))
 
 
 def _titles(places: Places) -> dict[int, str]:

@@ -129,6 +129,8 @@ def _workbook(path: Path, only: str) -> list[Cells]:
     """By what the file holds, whatever its ending."""
     try:
         with opened(path) as file:
+            if not file.peek(2):
+                raise InputError("'{file}' is an empty file. Save the table again.", file=path)
             if not file.peek(2).startswith(b"PK"):
                 sheets = _plain_values(path)
                 complete_xls(file.read(), sheets)
@@ -167,5 +169,8 @@ def _cells(layer: Any) -> Cells:
     cells = Cells(layer.GetName())
     for row in layer:
         for column in range(row.GetFieldCount()):
-            cells.put(row.GetFID(), column, exact_text(row.GetFieldAsString(column)))
+            text = row.GetFieldAsString(column)
+            # GDAL writes no number with a comma or a last decimal of 0, so those were typed.
+            is_typed = "," in text or text.endswith("0")
+            cells.put(row.GetFID(), column, text if is_typed else exact_text(text))
     return cells

@@ -91,6 +91,7 @@ def test_a_unit_in_a_heading_or_a_cell(heading, cell, figure, value):
     ("columns", "words"),
     [
         ({"capacity (MW)": ["600"]}, "is in MW"),
+        ({"capacity (MVA)": ["600"]}, "is in MVA"),
         ({"capacity_mw": ["600"]}, "is in mw"),
         ({"capacity (Nm3/h)": ["600"]}, "is in Nm3/h"),
         ({"capacity": ["600 MW"]}, "not a unit of capacity"),
@@ -182,6 +183,11 @@ def test_a_bad_row_of_columns_is_named(tmp_path, row, words):
     assert words in message
 
 
+def test_an_accountants_zero_and_minus():
+    figures = read({"capacity": ["1", "1"], "var_om": [" $ -  ", "$(5.50)"]})
+    assert [site.per_tonne for site in figures.facilities] == [0, -5.5]
+
+
 def test_a_stated_unit_overrules_the_heading():
     figures = read({"capacity (MT)": ["420000"]}, ["capacity", "", "t/yr"])
     assert figures.facilities[0].capacity == pytest.approx(0.42)
@@ -240,10 +246,18 @@ def test_a_row_for_each_year_is_counted(tmp_path, labels, years, longitudes, cou
     assert warnings.startswith(f"{count} of the 3 rows") if count else not warnings
 
 
-def test_a_unit_in_a_title_is_asked_about(tmp_path):
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Emitters (thousand tonnes)",
+        "All data is in metric tons of carbon dioxide equivalent using GWP's",
+        "Costs in million EUR and emissions in kt",
+    ],
+)
+def test_a_unit_in_a_title_is_asked_about(tmp_path, title):
     sites = plants(tmp_path, "capacity,var_om", "42,1", "30,1")
-    sites.write_text("Emitters (thousand tonnes)\n\n" + sites.read_text())
-    assert "also says 'Emitters (thousand tonnes)'" in design(tmp_path, sites)["warnings"]
+    sites.write_text(f"{title}\n\n" + sites.read_text())
+    assert f"also says '{title}'" in design(tmp_path, sites)["warnings"]
     assert not design(tmp_path, sites, COLUMNS=["capture capacity", "", "kt"])["warnings"]
 
 
@@ -253,6 +267,7 @@ def test_currencies_are_reported_and_label_the_texts():
     assert dollars.currencies == {"€"}
     assert "are in €, but the run is in $" in warnings_of(dollars)
     assert warnings_of(dollars, of_currency=False) == warnings_of(euros) == ""
+    assert "200 €M" in " ".join(dollars.sentences())
     assert "$" not in " ".join(euros.sentences())
     mixed = read({**columns, "fixed_om (£m)": ["5"]}, currency="€")
     assert "'fixed_om (£m)'" in warnings_of(mixed, of_currency=False)

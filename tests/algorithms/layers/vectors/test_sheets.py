@@ -53,6 +53,13 @@ def test_formulas_behind_a_filtered_layer_get_a_warning(tmp_path):
 
 
 @workbooks
+def test_a_number_typed_as_text_keeps_its_marks(tmp_path, name):
+    rows = HEADER, (*A, 1, "1,250"), (*B, 2, "1,400.5")
+    result = design(tmp_path, write_workbook(tmp_path / name, rows))
+    assert capture_of(result) == {"A": (1, 1250), "B": (2, 1400.5)}
+
+
+@workbooks
 def test_hidden_rows_are_counted_in_the_log_and_the_report(tmp_path, name):
     book = write_workbook(tmp_path / name, (HEADER, (*A, 1, 40), (*B, 2, 50)), hidden=[3])
     result = design(tmp_path, book, REPORT=tmp_path / "r.html")
@@ -111,6 +118,8 @@ def test_a_damaged_workbook_is_named(tmp_path, name):
     book = write_workbook(tmp_path / name, (HEADER, (*A, 1, 40), (*B, 2, 50)))
     book.write_bytes(book.read_bytes()[:600])
     assert f"{name}' cannot be read as a workbook" in spanner_refusal(tmp_path, book)
+    book.write_bytes(b"")
+    assert "is an empty file" in spanner_refusal(tmp_path, book)
 
 
 def named(tmp_path, name, encoding, separator=",", quote='"'):
