@@ -16,7 +16,7 @@ from ...text.units import Measure, currency_of, parse_heading, parse_unit, units
 from ...translation import tr
 from ..sites.placed_sites import PLACEMENT_FIELDS
 from .figure_columns import ColumnRead, Rows, about_column, number_text
-from .figure_kinds import UNUSED, role_name
+from .figure_kinds import LINK, UNUSED, role_name
 
 _COST_WORD = re.compile(
     r"\w*(costs?|kosten|capex|opex)|costo|coste|couts?|custo|koszt|prices?|preis|prix|tariffs?|fees?"
@@ -119,6 +119,20 @@ def beyond_the_real_world(rows: Rows, read: ColumnRead, currency: str) -> Iterat
             largest=f"{number_text(largest)} {read.own_unit}".strip(),
         )
         yield about_column(read, f"{text} {remedy}")
+
+
+def empty_costs(rows: Rows, read: ColumnRead, replaced: Collection[int]) -> Iterator[str]:
+    """A gap in a column of costs makes its site look cheap. `replaced` rows have a unit_cost."""
+    is_a_part = read.figure.measure.is_money and read.figure.name != "unit_cost"
+    if not is_a_part or rows.role == LINK or not any(read.values):
+        return
+    gaps = [row for row, value in enumerate(read.values) if value is None and row not in replaced]
+    if gaps:
+        text = tr(
+            "it is empty for {sites}, so 0 is assumed. Write 0 where that is meant.",
+            sites=abridge([rows.labels[row] for row in gaps], 10),
+        )
+        yield about_column(read, text)
 
 
 def units_stated_elsewhere(rows: Rows, read: ColumnRead) -> Iterator[str]:

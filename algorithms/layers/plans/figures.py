@@ -111,7 +111,9 @@ class Figures:
                 continue
             taken.add(place.column)
             reader = ColumnReader(rows, figure, place, self.currency)
-            read = reader.read(self.years, self._capture_columns(), _replaced(figure.name, values))
+            replaced = _replaced(figure.name, values)
+            read = reader.read(self.years, self._capture_columns(), replaced)
+            self._cautions += doubts.empty_costs(rows, read, replaced)
             for own_values, value in zip(values, read.values):
                 if value is not None:
                     own_values[figure.name] = value

@@ -121,6 +121,7 @@ def test_what_cannot_be_the_figure_is_refused_by_name(columns, words):
         ({"capacity (тыс. т)": ["42"]}, "is not understood"),
         ({"capacity (tons/yr)": ["420000"]}, "short tons"),
         ({"capacity": ["42"], "Unit": ["kt"]}, "also says 'Unit: kt'"),
+        ({"capacity": ["1", "1"], "var_om": ["9", ""]}, "empty for B, so 0 is assumed"),
         ({"capacity": ["1.250"]}, "'1.250' is ambiguous"),
         ({"capacity": ["1"], "unit_cost": ["9"], "fixed_cost": ["5"]}, "other costs and wells"),
         ({"capacity": ["1"], "CAPEX": ["9"], "Betriebskosten": ["5"]}, "'CAPEX', 'Betriebskosten'"),
