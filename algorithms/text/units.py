@@ -68,7 +68,7 @@ _FILLER = re.compile(
     r"in|of|x|us|all|well|site|total|net|gross|max|mean|real|nominal|est|estimated|captured|stored"
     r"|prices|(19|20)\d\d"
 )
-_TOKEN = re.compile(
+_PIECE = re.compile(
     r"(?<![^\W\d_])(?:US|CA?|AU?|NZ|R)\$|[A-Za-z]*(?:m[23]|ft3)(?!\d)|10\^\d|1[eE]\+?0?\d|1?000s"
     r"|[^\W\d_]+|\d+|[^\w\s]"
 )
@@ -189,14 +189,14 @@ def currency_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit:
-    return replace(_unit_of(_tokens(text)), text=" ".join(text.split()))
+    return replace(_unit_of(_pieces(text)), text=" ".join(text.split()))
 
 
 @lru_cache(maxsize=4096)
 def parse_heading(heading: str) -> Heading:
     """A unit stands in brackets, or among the words as in capacity_ktpa. Brackets prevail."""
     heading = unicodedata.normalize("NFKC", heading)
-    words, loose = _words_and_unit(_tokens(_BRACKETS.sub(" ", heading)))
+    words, loose = _words_and_unit(_pieces(_BRACKETS.sub(" ", heading)))
     units = [replace(_unit_of(loose), text=re.sub(r" ?/ ?", "/", " ".join(loose)))]
     for inside in _BRACKETS.findall(heading):
         own = [parse_unit(part) for part in re.split(r" or |;", inside)]
@@ -212,7 +212,7 @@ def parse_heading(heading: str) -> Heading:
 def units_in_prose(text: str) -> list[Unit]:
     """Each that a title or a note mentions."""
     clauses = re.split(r"[;()\[\]]|[.,] ", text)
-    return [_unit_of(run) for own in clauses for is_unit, run in _runs(_tokens(own)) if is_unit]
+    return [_unit_of(run) for own in clauses for is_unit, run in _runs(_pieces(own)) if is_unit]
 
 
 def _together(before: Unit, after: Unit) -> Unit:
@@ -224,7 +224,7 @@ def _together(before: Unit, after: Unit) -> Unit:
     return replace(unit, text=", ".join(dict.fromkeys(texts)))
 
 
-def _tokens(text: str) -> list[str]:
+def _pieces(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text)
     for pattern, replacement in (
         # 10⁶ has just become 106.
@@ -237,56 +237,56 @@ def _tokens(text: str) -> list[str]:
         (r"(?<!\d)1[ ,.']000(?![\d,.])", "1000"),
     ):
         text = re.sub(pattern, replacement, text)
-    found = _TOKEN.findall(text)
-    return [token for token in found if token[0].isalnum() or token in "/%" or currency_of(token)]
+    found = _PIECE.findall(text)
+    return [piece for piece in found if piece[0].isalnum() or piece in "/%" or currency_of(piece)]
 
 
-def _words_and_unit(tokens: list[str]) -> tuple[list[str], list[str]]:
+def _words_and_unit(pieces: list[str]) -> tuple[list[str], list[str]]:
     """Short words such as "m" and "a" count as a unit only beside one that leaves no doubt."""
     words: list[str] = []
     unit: list[str] = []
-    for is_unit, run in _runs(tokens):
+    for is_unit, run in _runs(pieces):
         if is_unit:
             unit += run
         else:
-            words += [token.lower() for token in run if token != "/"]
+            words += [piece.lower() for piece in run if piece != "/"]
     return words, unit
 
 
-def _runs(tokens: list[str]) -> Iterator[tuple[bool, list[str]]]:
-    """Each run of tokens, and whether it is a unit."""
-    for is_known, group in groupby(tokens, lambda token: not _unit_of([token]).unknown):
+def _runs(pieces: list[str]) -> Iterator[tuple[bool, list[str]]]:
+    """Each run of pieces, and whether it is a unit."""
+    for is_known, group in groupby(pieces, lambda piece: not _unit_of([piece]).unknown):
         run = list(group)
         yield is_known and _is_surely_a_unit(run), run
 
 
-def _is_surely_a_unit(tokens: list[str]) -> bool:
-    unit, lowered = _unit_of(tokens), [token.lower() for token in tokens]
+def _is_surely_a_unit(pieces: list[str]) -> bool:
+    unit, lowered = _unit_of(pieces), [piece.lower() for piece in pieces]
     if unit.tonnes or unit.per_tonnes or unit.currency or unit.foreign or unit.share:
         return True
     if unit.per_years:
         return bool({"per", "/", "daily", "hourly", "monthly"}.intersection(lowered))
-    return any(len(token) > 2 and token in _SCALES for token in lowered) or "bn" in lowered
+    return any(len(piece) > 2 and piece in _SCALES for piece in lowered) or "bn" in lowered
 
 
-def _unit_of(tokens: list[str]) -> Unit:
+def _unit_of(pieces: list[str]) -> Unit:
     unit, is_below, ton, divisor = Unit(), False, 0.0, 0.0
-    for position, token in enumerate(tokens):
-        word, is_last = token.lower(), position == len(tokens) - 1
+    for position, piece in enumerate(pieces):
+        word, is_last = piece.lower(), position == len(pieces) - 1
         if word in ("/", "per", "pro", "par") or (word == "a" and not is_last and position):
             is_below = True
         elif word in _KINDS_OF_TON:
             ton = _KINDS_OF_TON[word]
         elif scale := _scale_of(word):
             # In "$/1000 t" it belongs to what follows, and in "t/yr, millions" to the whole.
-            if is_below and not is_last and _mass_of(tokens[position + 1].lower()):
+            if is_below and not is_last and _mass_of(pieces[position + 1].lower()):
                 divisor = scale
             else:
                 unit = replace(unit, scale=scale * (unit.scale or 1))
         elif mass := _mass_of(word):
             tonnes, years = mass
             # "Thousand MT" are metric tons.
-            if token in ("MT", "mt") and (unit.scale and not is_below):
+            if piece in ("MT", "mt") and (unit.scale and not is_below):
                 tonnes = 1.0
             tonnes *= (ton or 1) * (divisor or 1)
             is_divisor = is_below or bool(unit.currency)
@@ -294,20 +294,20 @@ def _unit_of(tokens: list[str]) -> Unit:
             is_plain = word in ("ton", "tons") and not ton
             unit = replace(unit, per_years=years or unit.per_years, has_plain_tons=is_plain)
         else:
-            unit = _with_word(unit, token)
+            unit = _with_word(unit, piece)
     # What follows a stroke is part of the unit, and cannot be passed over as a remark.
     if is_below and unit.unknown and not unit.foreign:
         return replace(unit, foreign=unit.unknown[0])
     return unit
 
 
-def _with_word(unit: Unit, token: str) -> Unit:
-    word = token.lower()
+def _with_word(unit: Unit, piece: str) -> Unit:
+    word = piece.lower()
     if word in _YEARS:
         return replace(unit, per_years=_YEARS[word])
-    if currency := currency_of(token):
+    if currency := currency_of(piece):
         # The code in "$ CAD" says which dollar.
-        return replace(unit, currency=unit.currency or currency if token == "$" else currency)
+        return replace(unit, currency=unit.currency or currency if piece == "$" else currency)
     if money := _MONEY.fullmatch(word):
         letters = money[1] or money[3]
         scale = 1e3 if letters == "t" else _SCALES[letters]
@@ -315,8 +315,8 @@ def _with_word(unit: Unit, token: str) -> Unit:
     if word in ("%", "percent", "pct", "fraction"):
         return replace(unit, share=1.0 if word == "fraction" else 0.01)
     if _FOREIGN.fullmatch(word):
-        return replace(unit, foreign=unit.foreign or token)
-    return unit if _FILLER.fullmatch(word) else replace(unit, unknown=(*unit.unknown, token))
+        return replace(unit, foreign=unit.foreign or piece)
+    return unit if _FILLER.fullmatch(word) else replace(unit, unknown=(*unit.unknown, piece))
 
 
 def _scale_of(word: str) -> float:
