@@ -93,7 +93,7 @@ def test_two_layers_with_fields_of_their_own(line):
         (3, "1,234", "'1,234' in the field 'capacity'"),
         (4, "n/a", "'n/a' in the field 'unit_cost'"),
         (4, "nan", "'nan' in the field 'unit_cost'"),
-        (2, "hub", "the role 'hub'"),
+        (2, "depot", "the role 'depot'"),
     ],
 )
 def test_a_bad_figure_names_its_site_and_field(line, column, value, words):
