@@ -60,7 +60,8 @@ def city(folder: Path) -> Streets:
     segments = np.array([pair for line in lines for pair in zip(line, line[1:])])
     corners, ends = np.unique(segments.reshape(-1, 2), axis=0, return_inverse=True)
     ends = np.unique(np.sort(ends.reshape(-1, 2)), axis=0)
-    ends = ends[_main_part(*ends.T, len(corners))[ends[:, 0]] & (ends[:, 0] != ends[:, 1])]
+    tails, heads = ends.T
+    ends = ends[_main_part(tails, heads, len(corners))[tails] & (tails != heads)]
     places, sites = (corners * scale) @ [1, 1j], []
 
     for building in (buildings * scale) @ [1, 1j]:

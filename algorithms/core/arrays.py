@@ -45,19 +45,32 @@ def run_starts(values: NDArray[Any]) -> Bools:
     return starts
 
 
+def least_of_runs(values: Floats, is_first: Bools) -> Floats:
+    """For each value, the least of its run. `is_first` marks where the runs start."""
+    return np.fmin.reduceat(values, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+
+
 def distinct(values: Ints) -> Ints:
     """The sorted distinct values. On large arrays NumPy 2's `unique` is far slower."""
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
 
 
+def pair_keys(tails: Ints, heads: Ints) -> Ints:
+    """One number for each edge, which sorts them by their lower and then their higher end."""
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    return low.astype(np.int64) * (int(high.max(initial=0)) + 1) + high
+
+
 def cheapest_of_parallel(tails: Ints, heads: Ints, costs: Floats) -> Ints:
     """Indices of the cheapest edge between each two vertices, in order of their ends."""
-    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
-    pair = low.astype(np.int64) * (int(high.max(initial=0)) + 1) + high
-    order = np.lexsort((costs, pair))
-    order = order[run_starts(pair[order])]
-    return order[low[order] != high[order]]
+    pair = pair_keys(tails, heads)
+    order = np.argsort(pair, kind="stable")
+    is_first = run_starts(pair[order])
+    if not is_first.all():
+        order = order[costs[order] == least_of_runs(costs[order], is_first)]
+        order = order[run_starts(pair[order])]
+    return order[tails[order] != heads[order]]
 
 
 def directed_matrix(tails: Ints, heads: Ints, values: NDArray[Any], size: int) -> csr_matrix:

@@ -1,19 +1,19 @@
-"""Tells the user which engine searched a grid, and how to get the other."""
+"""Tells the user which engine searched a graph, and how to get the other."""
 
 from __future__ import annotations
 
 from qgis.core import QgsProcessingFeedback
 
-from ..core.graphs.grid import Grid
+from ..core.graphs.graph import Graph
 from ..core.optional_numba import NUMBA, NUMPY, forced_engine, is_installed
+from ..core.search import compiler
 from ..core.search.engines import engine_of
-from ..core.search.grids import compiler
 from ..dependencies import how_to_install
 from ..translation import tr
 
 
-def log_engine(grid: Grid, feedback: QgsProcessingFeedback) -> None:
-    engine = engine_of(grid)
+def log_engine(graph: Graph, feedback: QgsProcessingFeedback) -> None:
+    engine = engine_of(graph)
     if engine == NUMBA:
         feedback.pushInfo(
             tr(

@@ -37,6 +37,42 @@ def random_graph(rng, size=12):
     return edges, coo_matrix((list(edges.values()), tuple(zip(*edges))), (size, size))
 
 
+# How the steps of `random_streets` are priced. Tenths tie but for rounding; the others tie exactly.
+STREET_COSTS = {
+    "varied": lambda rng, count: rng.uniform(1, 10, count),
+    "decades": lambda rng, count: 10 ** rng.uniform(-3, 3, count),
+    "equal": lambda rng, count: np.full(count, 0.1),
+    "tenths": lambda rng, count: rng.integers(1, 4, count) / 10,
+    "whole": lambda rng, count: rng.integers(0, 3, count).astype(float),
+    "some free": lambda rng, count: rng.uniform(1, 10, count) * (rng.random(count) > 0.2),
+}
+
+
+def random_streets(rng, costs="varied", side=6):
+    """A connected lattice with chains, crescents, loops and dead ends, numbered at random."""
+    crossings = np.arange(side * side).reshape(side, side)
+    across = zip(crossings[:, :-1].ravel().tolist(), crossings[:, 1:].ravel().tolist())
+    down = zip(crossings[:-1].ravel().tolist(), crossings[1:].ravel().tolist())
+    streets = [*across, *((a, b) for a, b in down if a % side == 0 or rng.random() < 0.6)]
+    pairs, size, most_bends = set(), crossings.size, rng.integers(1, 5)
+
+    def lay(start, end, bends):
+        nonlocal size
+        line = [start, *range(size, size + bends), *([] if end is None else [end])]
+        pairs.update(reference.edge(a, b) for a, b in zip(line, line[1:]))
+        size += bends
+
+    for start, end in streets:
+        for _ in range(1 + (rng.random() < 0.15)):
+            lay(start, end, int(rng.integers(most_bends)))
+    for _ in range(2 * side):
+        start = int(rng.integers(size))
+        lay(start, start if rng.random() < 0.3 else None, int(rng.integers(2, 5)))
+    ends = np.sort(rng.permutation(size)[np.array(sorted(pairs))]).tolist()
+    edges = dict(zip(sorted(map(tuple, ends)), STREET_COSTS[costs](rng, len(ends)).tolist()))
+    return edges, coo_matrix((list(edges.values()), tuple(zip(*edges))), (size, size))
+
+
 def steps_of(network):
     """Each step of each route, as a pair of vertices."""
     routes = (network.route(route).tolist() for route in range(network.route_count))

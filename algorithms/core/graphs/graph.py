@@ -30,6 +30,8 @@ class Graph(ABC):
         self.size = size
         self.step_costs = step_costs
         self.revision = 0
+        # The steps whose costs are changed for a while, one array for each change under way.
+        self.altered: list[Ints] = []
 
     @abstractmethod
     def steps(self) -> Ints:
@@ -85,11 +87,13 @@ class Graph(ABC):
     def _costing(self, steps: Ints, costs: Floats) -> Iterator[None]:
         full = self.step_costs[steps]
         self.step_costs[steps] = costs
+        self.altered.append(steps)
         self.revision += 1
         try:
             yield
         finally:
             self.step_costs[steps] = full
+            self.altered.pop()
             self.revision += 1
 
     def _costs_of_only(self, steps: Ints) -> Floats:
@@ -115,7 +119,8 @@ class SparseGraph(Graph):
         entries = coo_matrix(matrix, dtype=np.float64, copy=True)
         if entries.shape[0] != entries.shape[1]:
             raise InputError("A graph needs a square matrix, not {shape}.", shape=entries.shape)
-        entries.sum_duplicates()
+        if not getattr(matrix, "has_canonical_format", False):
+            entries.sum_duplicates()
         tails, heads, costs = entries.row, entries.col, entries.data
         _refuse(~(costs >= 0), entries, "is negative or NaN. Costs must be zero or more")
         cheapest = cheapest_of_parallel(tails, heads, costs)

@@ -13,15 +13,21 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import ints, no_ints
+from ..graphs.graph import Graph
 from ..progress import Progress
 from ..search.engines import open_spread
-from ..search.interface import ROUNDING
+from ..search.interface import ROUNDING, Path
 from .forest import Forest
 from .linking import Places, link
+
+# A branch is kept if it reaches at most this many vertices, and until so many are kept in all.
+_SMALL = 2000
+_MOST_KEPT_PLACES = 500_000
 
 
 @dataclass(eq=False)
@@ -38,25 +44,80 @@ class _Branch:
     size: int = 1
 
 
-def embedded(forest: Forest, rng: np.random.Generator, progress: Progress) -> Forest:
-    """`rng` pairs the branches where more than three meet."""
-    steps, weights = [no_ints()], [np.empty(0)]
-    for root, end in _binary_trees(forest, rng):
-        anchors = forest.demand.anchors if len(forest.demand.anchors) else ints([end])
-        feet, reach = _price_upwards(forest, root, progress)
-        ends = np.flatnonzero(np.isin(reach.vertices, anchors))
-        waiting = [(root, int(reach.vertices[ends[reach.costs[ends].argmin()]]))]
+class _Starts(NamedTuple):
+    """Where a branch may start, in units of its weight; and its path to each top chosen so far."""
+
+    feet: Places
+    paths: dict[int, Path]
+
+
+class Embedder:
+    """For forests on one graph. Most small branches recur from one to the next, and are kept."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        """`rng` pairs the branches where more than three meet."""
+        self._rng = rng
+        self._known: dict[tuple[object, ...], tuple[_Starts, Places]] = {}
+        self._room = _MOST_KEPT_PLACES
+
+    def embedded(self, forest: Forest, progress: Progress) -> Forest:
+        steps, weights = [no_ints()], [0.0]
+        for root, end in _binary_trees(forest, self._rng):
+            anchors = forest.demand.anchors if len(forest.demand.anchors) else ints([end])
+            starts, reach = self._price_upwards(forest.graph, root, progress)
+            ends = np.flatnonzero(np.isin(reach.vertices, anchors))
+            waiting = [(root, int(reach.vertices[ends[reach.costs[ends].argmin()]]))]
+            while waiting:
+                branch, top = waiting.pop()
+                if branch.weight:
+                    feet, paths = starts.pop(branch)
+                    if top not in paths:
+                        paths[top] = link(forest.graph, top, feet, branch.length, progress)
+                    path = paths[top]
+                    top = int(path.vertices[0])
+                    steps.append(path.steps)
+                    weights.append(branch.weight)
+                waiting += [(child, top) for child in branch.children]
+        importance = np.repeat(weights, [len(some) for some in steps])
+        return Forest(forest.graph, np.concatenate(steps), forest.demand, importance)
+
+    def _price_upwards(
+        self, graph: Graph, root: _Branch, progress: Progress
+    ) -> tuple[dict[_Branch, _Starts], Places]:
+        """Where each branch may start and at what cost, and the same for the root's top."""
+        # The larger child goes first, so that few searches wait for their sibling.
+        downwards, waiting = [], [root]
         while waiting:
-            branch, top = waiting.pop()
+            downwards.append(waiting.pop())
+            waiting += sorted(downwards[-1].children, key=lambda child: -child.size)
+        starts: dict[_Branch, _Starts] = {}
+        tops: dict[_Branch, Places] = {}
+        for branch in reversed(downwards):
+            if branch.children:
+                feet = _meeting(*map(tops.pop, branch.children))
+            else:
+                feet = Places(ints([branch.vertex]), np.zeros(1))
             if branch.weight:
-                foot = feet.pop(branch)
-                scaled = Places(foot.vertices, foot.costs / branch.weight)
-                path = link(forest.graph, top, scaled, branch.length, progress)
-                top = int(path.vertices[0])
-                steps.append(path.steps)
-                weights.append(np.full(len(path.steps), branch.weight))
-            waiting += [(child, top) for child in branch.children]
-    return Forest(forest.graph, np.concatenate(steps), forest.demand, np.concatenate(weights))
+                starts[branch], tops[branch] = self._priced(graph, branch, feet, progress)
+            else:
+                tops[branch] = feet
+        return starts, tops[root]
+
+    def _priced(
+        self, graph: Graph, branch: _Branch, feet: Places, progress: Progress
+    ) -> tuple[_Starts, Places]:
+        if len(feet.vertices) > _SMALL:
+            return _searched(graph, branch, feet, progress)
+        shape = branch.vertex, branch.length, branch.site_beyond, branch.weight
+        key = *shape, feet.vertices.tobytes(), feet.costs.tobytes()
+        if key in self._known:
+            progress.advance(0)
+            return self._known[key]
+        starts, tops = _searched(graph, branch, feet, progress)
+        if len(tops.vertices) <= min(_SMALL, self._room):
+            self._known[key] = starts, tops
+            self._room -= len(tops.vertices)
+        return starts, tops
 
 
 def _binary_trees(forest: Forest, rng: np.random.Generator) -> list[tuple[_Branch, int]]:
@@ -93,38 +154,24 @@ def _binary_trees(forest: Forest, rng: np.random.Generator) -> list[tuple[_Branc
     return roots
 
 
-def _price_upwards(
-    forest: Forest, root: _Branch, progress: Progress
-) -> tuple[dict[_Branch, Places], Places]:
-    """Where each branch may start and at what cost, and the same for the root's top."""
-    # The larger child goes first, so that few searches wait for their sibling.
-    downwards, waiting = [], [root]
-    while waiting:
-        downwards.append(waiting.pop())
-        waiting += sorted(downwards[-1].children, key=lambda child: -child.size)
-    feet: dict[_Branch, Places] = {}
-    tops: dict[_Branch, Places] = {}
-    for branch in reversed(downwards):
-        foot = Places(ints([branch.vertex]), np.zeros(1))
-        if branch.children:
-            foot = _meeting(*map(tops.pop, branch.children))
-        if not branch.weight:
-            tops[branch] = foot
-            continue
-        starts = (foot.costs - foot.costs.min()) / branch.weight
-        limit = Places(foot.vertices, starts).at(branch.vertex) + branch.length + branch.site_beyond
-        limit, near = limit * ROUNDING, starts <= limit
-        with closing(open_spread(forest.graph, foot.vertices[near], starts[near])) as search:
-            search.settle(limit, progress)
-            reached = search.within(limit)
-            tops[branch] = Places(reached, search.costs_at(reached) * branch.weight)
-            # A start that is cheaper to reach from another is never chosen.
-            near[near] = search.costs_at(foot.vertices[near]) >= starts[near]
-        feet[branch] = Places(foot.vertices[near], foot.costs[near])
-    return feet, tops[root]
+def _searched(
+    graph: Graph, branch: _Branch, feet: Places, progress: Progress
+) -> tuple[_Starts, Places]:
+    """Which of its `feet` a branch may start from, and what it costs to each top."""
+    extras = (feet.costs - feet.costs[feet.costs.argmin()]) / branch.weight
+    present = Places(feet.vertices, extras).at(branch.vertex)
+    limit = present + branch.length + branch.site_beyond
+    near, limit = (extras <= limit).nonzero()[0], limit * ROUNDING
+    with closing(open_spread(graph, feet.vertices[near], extras[near])) as search:
+        search.settle(limit, progress)
+        reached = search.within(limit)
+        tops = Places(reached, search.costs_at(reached) * branch.weight)
+        # A start that is cheaper to reach from another is never chosen.
+        near = near[search.costs_at(feet.vertices[near]) >= extras[near]]
+    return _Starts(Places(feet.vertices[near], feet.costs[near] / branch.weight), {}), tops
 
 
 def _meeting(one: Places, other: Places) -> Places:
-    places = np.searchsorted(other.vertices, one.vertices).clip(max=len(other.vertices) - 1)
-    shared = other.vertices[places] == one.vertices
+    places = other.vertices.searchsorted(one.vertices)
+    shared = (other.vertices.take(places, mode="clip") == one.vertices).nonzero()[0]
     return Places(one.vertices[shared], one.costs[shared] + other.costs[places[shared]])

@@ -3,23 +3,43 @@
 from __future__ import annotations
 
 from contextlib import closing
+from itertools import dropwhile
 
 import numpy as np
 
 from ..arrays import Bools, Floats, ranges
+from ..graphs.graph import SparseGraph
 from ..progress import Progress
 from ..search.engines import open_spread
+from .crowded_tree import CrowdedTree
 from .forest import Forest
 from .linking import Places, link
+from .screening import Screen
 
 # A gain below this share of the route's cost may be rounding.
 _LEAST_GAIN = 1e-6
+# So few are tried sooner than screened.
+_FEW_ROUTES = 8
+# The most steps of the graph to each route of a tree that is quicker in plain Python.
+_CROWDED = 100
 
 
 def exchanged(forest: Forest, progress: Progress) -> Forest:
     """Each route is tried once, the dearest first."""
-    firsts = forest.network.steps[forest.network.step_starts[:-1]]
-    for step in firsts[np.argsort(-forest.network.cost, kind="stable")].tolist():
+    routes = np.argsort(-forest.network.cost, kind="stable").tolist()
+    is_plain = isinstance(forest.graph, SparseGraph) and forest.demand.is_one_plain_tree
+    if is_plain and len(routes) > _FEW_ROUTES:
+        # Until the first exchange, one screen stands for the search of each route.
+        screen = Screen(forest, 1 - _LEAST_GAIN / 2)
+        routes = list(dropwhile(screen.rules_out, routes))
+    firsts = forest.network.first_steps[routes].tolist()
+
+    if is_plain and len(forest.graph.step_costs) <= _CROWDED * forest.network.route_count:
+        tree = CrowdedTree(forest)
+        for step in firsts:
+            tree.exchange(step, 1 - _LEAST_GAIN, progress)
+        return tree.forest()
+    for step in firsts:
         network = forest.network
         for place in np.flatnonzero(network.steps == step):
             route = int(np.searchsorted(network.step_starts, place, "right")) - 1

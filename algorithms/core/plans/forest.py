@@ -36,6 +36,10 @@ class Demand:
         sites = np.setdiff1d(sites, anchors)
         return cls(sites, np.ones(len(sites)), distinct(anchors), np.ones_like)
 
+    @property
+    def is_one_plain_tree(self) -> bool:
+        return self.rate is np.ones_like and len(self.anchors) == 1
+
     def weights(self, flows: Floats) -> Floats:
         sizes = np.abs(flows)
         return np.where(

@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..graphs.graph import Graph
 from ..progress import Progress
-from ..search.cheapest_path import Path, cheapest_path
+from ..search.cheapest_path import cheapest_path
 from ..search.engines import open_search
-from ..search.interface import ROUNDING
+from ..search.interface import ROUNDING, Path
 
 
 class Places(NamedTuple):
@@ -22,7 +22,7 @@ class Places(NamedTuple):
     costs: Floats
 
     def at(self, vertex: int) -> float:
-        return float(self.costs[np.searchsorted(self.vertices, vertex)])
+        return float(self.costs[self.vertices.searchsorted(vertex)])
 
 
 def link(graph: Graph, start: int, places: Places, guess: float, progress: Progress) -> Path:
@@ -30,7 +30,7 @@ def link(graph: Graph, start: int, places: Places, guess: float, progress: Progr
 
     The search goes as far as `guess` first, and further only if that may pay.
     """
-    extra = places.costs - places.costs.min()
+    extra = places.costs - places.costs[places.costs.argmin()]
     with closing(open_search(graph, start)) as search:
         radius = guess
         while True:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..progress import Progress
-from .embedding import embedded
+from .embedding import Embedder
 from .exchanging import exchanged
 from .forest import Forest
 
@@ -18,10 +18,10 @@ _SETTLED = 2e-4
 
 def refined(forest: Forest, progress: Progress, rounds: int = ROUNDS, seed: int = 0) -> Forest:
     """A forest that meets the same demand and is never dearer. `progress` counts vertices."""
-    rng = np.random.default_rng(seed)
+    embedder = Embedder(np.random.default_rng(seed))
 
     def embed(plan: Forest) -> Forest:
-        return min(plan, embedded(plan, rng, progress), key=lambda one: one.cost)
+        return min(plan, embedder.embedded(plan, progress), key=lambda one: one.cost)
 
     forest = embed(forest)
     for _ in range(rounds):

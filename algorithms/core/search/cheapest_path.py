@@ -3,27 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Set as AbstractSet
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from ..arrays import Floats, Ints, directed_matrix, ints, no_ints, run_starts
+from ..arrays import Floats, directed_matrix, ints, no_ints, run_starts
 from ..graphs.graph import Graph
-from .interface import Arcs, Search
+from .interface import Arcs, Path, Search
 
 # The weights of the three tie-breaks: new length, all length, distance from the straight line.
 _REUSED_LENGTH = 2.0**-10
 _OFF_LINE = 2.0**-22
 # Measuring from slightly beside the line tells mirror-image paths apart.
 _BESIDE = 0.0137
-
-
-class Path(NamedTuple):
-    """`steps[i]` joins `vertices[i]` and `vertices[i + 1]`."""
-
-    vertices: Ints
-    steps: Ints
 
 
 def cheapest_path(
@@ -36,10 +28,21 @@ def cheapest_path(
     """
     if target == search.source:
         return Path(ints([target]), no_ints())
-    arcs = search.cheapest_arcs(target)
-    vertices = np.union1d(arcs.tails[run_starts(arcs.tails)], [search.source])
+    if path := search.only_path(target):
+        return path
+    return best_path(graph, search.cheapest_arcs(target), search.source, target, network)
+
+
+def best_path(
+    graph: Graph, arcs: Arcs, source: int, target: int, network: AbstractSet[int]
+) -> Path:
+    """As `cheapest_path`, from a search's `cheapest_arcs`."""
+    vertices = arcs.tails[run_starts(arcs.tails)]
+    last = int(np.searchsorted(vertices, source))
+    if last == len(vertices) or vertices[last] != source:
+        vertices = np.insert(vertices, last, source)
     tails, heads = np.searchsorted(vertices, arcs.tails), np.searchsorted(vertices, arcs.heads)
-    first, last = np.searchsorted(vertices, [target, search.source]).tolist()
+    first = int(np.searchsorted(vertices, target))
 
     matrix = directed_matrix(tails, heads, np.ones(len(tails)), len(vertices))
     order, previous = breadth_first_order(matrix, first)
@@ -47,7 +50,7 @@ def cheapest_path(
     on_a_path[order] = True
     usable = np.flatnonzero(on_a_path[tails])
     if len(usable) >= len(order):
-        weights = _tie_break(graph, Arcs(*(part[usable] for part in arcs)), search, target, network)
+        weights = _tie_break(graph, Arcs(*(part[usable] for part in arcs)), source, target, network)
         matrix = directed_matrix(tails[usable], heads[usable], weights, len(vertices))
         _, previous = dijkstra(matrix, indices=first, return_predecessors=True)
         before = previous.data
@@ -65,11 +68,11 @@ def cheapest_path(
 
 
 def _tie_break(
-    graph: Graph, arcs: Arcs, search: Search, target: int, network: AbstractSet[int]
+    graph: Graph, arcs: Arcs, source: int, target: int, network: AbstractSet[int]
 ) -> Floats:
     reused = np.fromiter(map(network.__contains__, arcs.steps.tolist()), bool, len(arcs.steps))
     weights = np.where(reused, _REUSED_LENGTH, 1.0)
-    positions = graph.positions(np.concatenate((arcs.tails, arcs.heads, [search.source, target])))
+    positions = graph.positions(np.concatenate((arcs.tails, arcs.heads, [source, target])))
     if positions is None:
         return weights
     places = positions[0] + 1j * positions[1]

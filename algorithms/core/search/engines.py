@@ -17,12 +17,14 @@ from ..graphs.graph import Graph
 from ..graphs.grid import Grid
 from ..optional_numba import NUMBA, NUMPY, forced_engine
 from ..progress import Progress
-from .dijkstra import DijkstraSearch, StepMatrix
-from .grids import compiler
+from . import compiler
 from .grids.compiled import CompiledSearch
 from .grids.grid_search import GridPool, GridSearch
 from .grids.wavefront import Outgrown, Wavefront, is_too_narrow
 from .interface import MANY, Arcs, Front, Search
+from .sparse.dijkstra import DijkstraSearch
+from .sparse.skeleton import Skeleton
+from .sparse.step_matrix import StepMatrix
 
 T = TypeVar("T")
 
@@ -35,6 +37,11 @@ _MOST_CELLS_FOR_DIJKSTRA = 6_000_000
 # A second search at a time takes 8 more bytes a cell, and on a small grid is not worth a thread.
 MOST_CELLS_FOR_TWO = 32_000_000
 _FEWEST_CELLS_FOR_TWO_CORES = 200_000
+# A skeleton is made for a graph of this many vertices, with at most this many steps to each. It is
+# used if it has at most this share of the vertices, which pays for searching corridors too.
+_FEWEST_FOR_A_SKELETON = 5000
+_THIN = 1.7
+_SKELETON_SHARE = {NUMPY: 0.5, NUMBA: 0.2}
 
 # What the searches of one graph share. It lives as long as the graph does.
 _pools: WeakKeyDictionary[Grid, GridPool] = WeakKeyDictionary()
@@ -47,21 +54,56 @@ def pool_of(grid: Grid) -> GridPool:
     return _pools[grid]
 
 
-def will_compile(cells: float, directions: int) -> bool:
+def matrix_of(graph: Graph) -> StepMatrix:
+    matrix = _matrices.get(graph)
+    if matrix is None:
+        expect_work(graph, 0, Progress())
+        matrix = _matrices[graph] = StepMatrix(graph)
+    return matrix
+
+
+def _kind(graph: Graph) -> int:
+    return len(graph.directions) if isinstance(graph, Grid) else compiler.SPARSE
+
+
+def _ready_engine(graph: Graph) -> str:
+    return NUMBA if compiler.ready_kernels(_kind(graph)) else NUMPY
+
+
+def will_compile(cells: float, kind: int) -> bool:
     """Whether Numba would be loaded for a job that relaxes this many cells."""
     is_wanted = cells > _WORTH_COMPILING or forced_engine() == NUMBA
-    return is_wanted and compiler.may_compile(directions)
+    return is_wanted and compiler.may_compile(kind)
 
 
 def expect_work(graph: Graph, sweeps: float, progress: Progress) -> None:
     """Compile now if this many sweeps are worth it, and not once NumPy has begun them."""
-    if isinstance(graph, Grid) and will_compile(sweeps * graph.sweep_size, len(graph.directions)):
-        compiler.compile_kernels(len(graph.directions), progress)
+    if will_compile(sweeps * graph.sweep_size, _kind(graph)):
+        compiler.compile_kernels(_kind(graph), progress)
 
 
-def engine_of(grid: Grid) -> str:
-    """The one that searched this grid last, if any did."""
-    return pool_of(grid).engine
+def engine_of(graph: Graph) -> str:
+    """The one that searched this graph last, if any did."""
+    if isinstance(graph, Grid) and pool_of(graph).engine:
+        return pool_of(graph).engine
+    return _ready_engine(graph) if graph in _matrices else ""
+
+
+def skeleton_for(graph: Graph, sites: Ints, progress: Progress) -> Skeleton | None:
+    """One for searches between these sites, if that is quicker than the graph's own engine."""
+    engine, size = _ready_engine(graph), graph.sweep_size
+    if isinstance(graph, Grid):
+        is_dijkstras = engine == NUMPY and size <= _MOST_CELLS_FOR_DIJKSTRA
+        step_count = graph.step_count if is_dijkstras else math.inf
+    else:
+        step_count = np.count_nonzero(graph.step_costs < math.inf)
+    if size < _FEWEST_FOR_A_SKELETON or step_count > _THIN * size:
+        return None
+    matrix = progress.wait_for(lambda: StepMatrix(graph))
+    _matrices[graph] = matrix
+    skeleton = Skeleton(graph, matrix, sites, progress)
+    is_small = skeleton.size <= _SKELETON_SHARE[engine] * size + 1
+    return skeleton if is_small or skeleton.sums_are_exact else None
 
 
 def _wants_compiler(pool: GridPool) -> bool:
@@ -108,9 +150,7 @@ def open_search(graph: Graph, source: int, front: Front | None = None) -> Search
             return _FallbackSearch(search, graph, front)
         if search is not None:
             return search
-    if graph not in _matrices:
-        _matrices[graph] = StepMatrix(graph)
-    return DijkstraSearch(_matrices[graph], source, front)
+    return DijkstraSearch(matrix_of(graph), source, front)
 
 
 def side_by_side(

@@ -25,6 +25,13 @@ class Arcs(NamedTuple):
     steps: Ints
 
 
+class Path(NamedTuple):
+    """`steps[i]` joins `vertices[i]` and `vertices[i + 1]`."""
+
+    vertices: Ints
+    steps: Ints
+
+
 class Front(NamedTuple):
     """The edge of a paused search: enough to resume it, or to meet it from the other side.
 
@@ -68,6 +75,10 @@ class Search(ABC):
     @abstractmethod
     def cheapest_arcs(self, target: int) -> Arcs:
         """Arcs pointing back to the source, among them those of every cheapest path to `target`."""
+
+    def only_path(self, target: int) -> Path | None:
+        """The path from `target` back to the source, if it is quickly seen to have no equal."""
+        return None
 
     @abstractmethod
     def notice_cheaper(self, steps: Ints) -> None:

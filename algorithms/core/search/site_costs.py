@@ -15,8 +15,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, ints
 from ..graphs.graph import Graph
+from ..graphs.grid import Grid
 from ..progress import Progress
-from .engines import can_pause, expect_work, open_search, side_by_side, uses_two_cores
+from .engines import can_pause, expect_work, open_search, side_by_side, skeleton_for, uses_two_cores
 from .interface import ROUNDING, Front, Search
 
 # How far a bound is pushed at once: less pauses searches more often, more overshoots.
@@ -46,7 +47,8 @@ class SiteCosts:
         self._radii = np.zeros(count)
         self._front_bytes_left = max(_FRONT_BYTES_PER_VERTEX * graph.size, _LEAST_FRONT_BYTES)
         progress = progress or Progress()
-        expect_work(graph, 1, progress)
+        expect_work(graph, 1 if isinstance(graph, Grid) else _sweeps(graph, count), progress)
+        self.skeleton = skeleton_for(graph, self.sites, progress)
         self._find_islands(progress)
 
     def _find_islands(self, progress: Progress) -> None:
@@ -63,6 +65,9 @@ class SiteCosts:
 
     def _sweep(self, sites: list[int], others: Ints, progress: Progress) -> None:
         def costs_from(site: int, progress: Progress) -> Floats:
+            if self.skeleton:
+                progress.advance(self.graph.sweep_size)
+                return self.skeleton.costs_from(int(self.sites[site]), self.sites[others])
             with closing(open_search(self.graph, int(self.sites[site]))) as search:
                 search.reach(self.sites[others], progress)
                 return search.costs_at(self.sites[others])
@@ -90,12 +95,17 @@ class SiteCosts:
 
     def expect_searches(self, progress: Progress) -> None:
         """Get the engine ready for as much as a spanner searches."""
-        expect_work(self.graph, spanner_sweeps(len(self.sites)), progress)
+        if not self.skeleton:
+            expect_work(self.graph, _sweeps(self.graph, len(self.sites)), progress)
+
+    @property
+    def grows_balls(self) -> bool:
+        """If not, a site's costs are all found at once, by a full sweep."""
+        return not self.skeleton and can_pause(self.graph)
 
     @property
     def landmark_count(self) -> int:
-        # SciPy's search cannot pause, so every ball is a landmark already.
-        if not can_pause(self.graph):
+        if not self.grows_balls:
             return 0
         # The least work on random terrains. With two cores a landmark costs half.
         root = math.sqrt(len(self.sites))
@@ -121,6 +131,9 @@ class SiteCosts:
         """Search a little further for one pair, and never far beyond a bound of `enough`."""
         if self._radii[b] < self._radii[a]:
             a, b = b, a
+        if not self.grows_balls:
+            self._sweep([a], np.flatnonzero(~self.exact[a]), progress)
+            return
         goal = min(self.lower[a, b] * _GROWTH, enough * ROUNDING)
         radii = {a: min(goal / 2, goal - self._radii[b])}
         if self._radii[b] < goal / 2 and uses_two_cores(self.graph):
@@ -189,6 +202,10 @@ class SiteCosts:
 def spanner_sweeps(sites: int) -> float:
     """About how many full sweeps a spanner of this many sites costs."""
     return min(sites / 2, 30)
+
+
+def _sweeps(graph: Graph, sites: int) -> float:
+    return spanner_sweeps(sites) if isinstance(graph, Grid) else sites
 
 
 def _next_landmark(rows: Floats, swept: Bools) -> int:

@@ -14,7 +14,7 @@ from ..arrays import ints
 from ..graphs.graph import Graph
 from ..graphs.grid import Grid
 from ..progress import Progress
-from .cheapest_path import Path, cheapest_path
+from .cheapest_path import cheapest_path
 from .engines import (
     has_room_for_two,
     move_on,
@@ -26,7 +26,7 @@ from .engines import (
 )
 from .grids.grid_search import GridSearch
 from .grids.wavefront import Outgrown
-from .interface import ROUNDING
+from .interface import ROUNDING, Path
 
 _GROWTH = 0.1
 # Float32 steps sum exactly in float64, and so alike from either end, up to this many of the least.
@@ -41,8 +41,9 @@ def path_between(
     bounds: tuple[float, float],
     network: AbstractSet[int],
     progress: Progress,
+    likely: float = math.inf,
 ) -> Path:
-    """As `cheapest_path`, for a cost that is expected to lie within `bounds`."""
+    """As `cheapest_path`, for a cost that is expected within `bounds`, and below `likely`."""
     while isinstance(graph, Grid) and _is_worth_it(graph, *bounds):
         try:
             with ExitStack() as stack:
@@ -55,7 +56,7 @@ def path_between(
         except Outgrown:
             move_on(graph, progress)
     with closing(open_search(graph, ends[0])) as search:
-        for most in (bounds[1], math.inf):
+        for most in (min(likely, bounds[1]), bounds[1], math.inf):
             search.reach(ints(ends[1:]), progress, most)
         return cheapest_path(graph, search, ends[1], network)
 

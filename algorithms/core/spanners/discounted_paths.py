@@ -10,9 +10,10 @@ import numpy as np
 from ..arrays import Ints, ints
 from ..graphs.graph import Graph
 from ..progress import Progress
-from ..search.cheapest_path import Path, cheapest_path
+from ..search.cheapest_path import best_path, cheapest_path
 from ..search.engines import open_search
-from ..search.interface import Search
+from ..search.interface import Path, Search
+from ..search.sparse.skeleton import MOST_DISCOUNT, Skeleton
 from ..search.two_ended import path_between
 
 # Searches are kept for reuse only up to this much memory, whatever the number of sites.
@@ -23,11 +24,20 @@ class DiscountedPaths:
     """Finds paths in `graph`, whose costs are measured against a k guarantee.
 
     With `keep_searches` a source's search is repaired rather than redone when it is needed
-    again. The network must then only grow, and the discount stay the same.
+    again. The network must then only grow, and the discount stay the same. So must they with the
+    graph's `skeleton`, which takes no tolls.
     """
 
-    def __init__(self, graph: Graph, k: float, *, keep_searches: bool = False) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        k: float,
+        *,
+        keep_searches: bool = False,
+        skeleton: Skeleton | None = None,
+    ) -> None:
         self._graph = graph
+        self._skeleton = skeleton if k <= MOST_DISCOUNT else None
         self._k = k
         self._room = KEPT_SEARCH_BYTES // (8 * graph.size) if keep_searches else 0
         self._kept: dict[int, tuple[Search, int]] = {}
@@ -45,11 +55,15 @@ class DiscountedPaths:
         """A path that costs at most k times `cheapest`, and prefers the steps in `network`."""
         limit, discount = self._k * cheapest, discount or self._k
         with self._graph.discounted(network, discount), tolls or nullcontext():
-            if ends[0] in self._kept or len(self._kept) < self._room:
-                path = self._from_kept_search(ends, limit, network, network_set, progress)
+            if self._skeleton:
+                arcs = self._skeleton.cheapest_arcs(*ends, cheapest)
+                path = best_path(self._graph, arcs, *ends, network_set)
+                progress.advance(len(arcs.steps))
+            elif ends[0] in self._kept or len(self._kept) < self._room:
+                path = self._from_kept_search(ends, cheapest, network, network_set, progress)
             else:
                 bounds = cheapest / discount, limit
-                path = path_between(self._graph, ends, bounds, network_set, progress)
+                path = path_between(self._graph, ends, bounds, network_set, progress, cheapest)
         # In a pre-pruned graph, or with tolls or a discount beyond k, the path may be too dear.
         if self._graph.step_costs[path.steps].sum(dtype=np.float64) > limit:
             path = path_between(self._graph, ends, (cheapest, limit), network_set, progress)
@@ -58,7 +72,7 @@ class DiscountedPaths:
     def _from_kept_search(
         self,
         ends: tuple[int, int],
-        limit: float,
+        cheapest: float,
         network: Ints,
         network_set: AbstractSet[int],
         progress: Progress,
@@ -67,5 +81,7 @@ class DiscountedPaths:
         search, known = self._kept.get(source) or (open_search(self._graph, source), len(network))
         self._kept[source] = search, len(network)
         search.notice_cheaper(network[known:])
-        search.reach(ints([target]), progress, limit)
+        # A discount only lowers the cost, but a pre-pruned graph may raise it.
+        for limit in (cheapest, self._k * cheapest):
+            search.reach(ints([target]), progress, limit)
         return cheapest_path(self._graph, search, target, network_set)

@@ -66,7 +66,12 @@ def greedy_subset_spanner(
         table.complete(stages.measuring())
 
     growing = GrowingNetwork(graph, table.sites)
-    paths = DiscountedPaths(graph, k, keep_searches=routes_most_pairs(method, k))
+    paths = DiscountedPaths(
+        graph,
+        k,
+        keep_searches=routes_most_pairs(method, k),
+        skeleton=None if pre_prune else table.skeleton,
+    )
     counting, searching = stages.routing()
     if method == Method.EVERY_PAIR:
         pairs = every_pair(table, counting)
@@ -80,10 +85,11 @@ def greedy_subset_spanner(
     network = collapse(graph, growing.steps, table.sites)
 
     rng = np.random.default_rng(seed)
-    referee = Referee(table, k, rng, progress.quiet())
     if method == Method.MERGE_JUNCTIONS:
+        referee = Referee(table, k, rng, progress.quiet())
         network = merge_junctions(graph, network, referee, stages.merging())
     if method == Method.FEWEST_ROUTES:
+        referee = Referee(table, k, rng, progress.quiet())
         rounds = default_rounds(table.graph, len(table.sites)) if effort is None else effort
         network = fewest_routes(graph, network, referee, rounds, rng, stages.shrinking(rounds))
     return replace(

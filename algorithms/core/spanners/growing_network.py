@@ -5,12 +5,11 @@ from __future__ import annotations
 from bisect import bisect
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, Ints, no_ints, run_starts, undirected_matrix
+from ..arrays import Floats, Ints, both_ways, ints, no_ints, run_starts
 from ..graphs.graph import Graph
-from ..search.cheapest_path import Path
+from ..search.interface import Path
+from ..search.sparse.arc_matrix import ArcMatrix
 
 
 class _Run:
@@ -36,7 +35,7 @@ class GrowingNetwork:
         self._tails: list[int] = []
         self._heads: list[int] = []
         self._costs: list[float] = []
-        self._matrix: csr_matrix | None = None
+        self._matrix: ArcMatrix | None = None
         self._last_asked: tuple[int, Floats] | None = None
 
     def add(self, path: Path) -> None:
@@ -88,12 +87,8 @@ class GrowingNetwork:
     def costs_from(self, site: int) -> Floats:
         """The cheapest cost within the network from one site to each, by their numbers."""
         if self._matrix is None:
-            self._matrix = undirected_matrix(
-                np.array(self._tails, np.int32),
-                np.array(self._heads, np.int32),
-                np.array(self._costs),
-                len(self._nodes),
-            )
+            tails, heads, links = both_ways(ints(self._tails), ints(self._heads))
+            self._matrix = ArcMatrix(tails, heads, np.array(self._costs)[links], len(self._nodes))
         if self._last_asked is None or self._last_asked[0] != site:
-            self._last_asked = site, dijkstra(self._matrix, indices=site)[: self._site_count]
+            self._last_asked = site, self._matrix.costs_from(site)[: self._site_count]
         return self._last_asked[1]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Ints, distinct, ints, no_ints
 from ...progress import Progress
+from ..compiler import GridKernels
 from ..interface import Front
-from .compiler import Kernels
 from .grid_search import GridPool, GridSearch
 
 # The kernel returns after this many cells, a few milliseconds, to be cancelled or tuned.
@@ -20,7 +20,9 @@ _DELTA_QUANTILE = 0.1
 
 
 class CompiledSearch(GridSearch):
-    def __init__(self, pool: GridPool, source: int, front: Front | None, kernels: Kernels) -> None:
+    def __init__(
+        self, pool: GridPool, source: int, front: Front | None, kernels: GridKernels
+    ) -> None:
         super().__init__(pool, source, front)
         self._kernels = kernels
         self._grid = self._costs, pool.step_costs, pool.offsets

@@ -19,7 +19,7 @@ import json, sys
 import numpy as np
 from gss.algorithms import core
 from gss.algorithms.core.search import engines
-from gss.algorithms.core.search.grids import compiler
+from gss.algorithms.core.search import compiler
 
 engines._WORTH_COMPILING = float(sys.argv[1])
 grid = core.cost_grid(np.random.default_rng(0).uniform(1, 3, (60, 60)))

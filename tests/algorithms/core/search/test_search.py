@@ -96,10 +96,12 @@ def test_only_the_wavefront_hands_a_maze_to_dijkstra(engine):
     cells = np.ones((121, 120))
     cells[1::4, :-1] = cells[3::4, 1:] = np.nan
     grid = cost_grid(cells)
-    network = greedy_subset_spanner(grid, [(0, 0), (120, 119)])
+    with closing(open_search(grid, 0)) as search:
+        search.grow(np.inf, Progress())
+        cost = search.costs_at(np.array([cells.size - 1]))[0]
     expected = {"numpy": "DijkstraSearch", "numba": "CompiledSearch"}[engine]
     assert type(open_search(grid, 0)).__name__ == expected
-    assert network.total_cost == exact_costs(reference.grid_edges(cells), cells.size, 0)[-1]
+    assert cost == exact_costs(reference.grid_edges(cells), cells.size, 0)[-1]
 
 
 @given(seeds, st.sampled_from([8, 16]), st.booleans(), st.sampled_from([1, 1.2, 1.5, 2.5]))

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsProcessingContext
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from gss.algorithms.core.search.grids import compiler
+from gss.algorithms.core.search import compiler
 from support import reference
 from support.tools import (
     SAMPLE_INPUTS,
