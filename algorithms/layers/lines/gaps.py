@@ -77,7 +77,9 @@ def _nearest_approaches(graph: LineGraph, feet: Feet) -> Feet:
     behind = np.full(size, -1)
     behind[feet.points[is_own]] = (tails + heads - feet.points)[is_own]
     is_behind = (tails == behind[feet.points]) | (heads == behind[feet.points])
-    return feet.only(is_approach & ~is_behind)
+    last_lengths = np.hypot(*(graph.points[behind[feet.points]] - graph.points[feet.points]).T)
+    is_overshoot = is_behind & (last_lengths <= 2 * feet.distances)
+    return feet.only(is_approach & ~is_overshoot)
 
 
 def _in_metres(graph: LineGraph, gaps: Feet) -> Feet:

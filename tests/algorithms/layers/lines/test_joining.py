@@ -106,6 +106,24 @@ def test_a_gap_is_closed_even_where_there_is_a_way_round():
     assert any("close gaps: 2, of up to 2 m" in text for text in feedback.infos)
 
 
+def test_an_end_joins_the_line_that_it_forked_from_unless_it_only_overshoots():
+    fork = streets(ROAD, [(0, 0), (900, 3)])
+    assert metres(fork, houses((900, 3), (1000, 0)), TOLERANCE=4) == approx(103)
+    crossing = streets(ROAD, [(400, -300), (500.5, 3)])
+    made = run(TOOL, INPUT=crossing, SITES=houses(*ROAD), JOIN=1, TOLERANCE=4, KEEP_ALL=True)
+    assert made["ROUTE_COUNT"] == 4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_advice_joins_any_scattered_lines(seed):
+    rng = np.random.default_rng(seed)
+    lines = rng.uniform(0, 2000, (7, 1, 2)) + rng.uniform(-400, 400, (7, 3, 2))
+    inputs = {"INPUT": streets(*lines), "SITES": houses(*lines[:4, 1]), "JOIN": seed % 2}
+    tolerance = float(re.findall(r" to (\S+) m\.", refusal(TOOL, **inputs))[-1])
+    assert run(TOOL, **inputs, TOLERANCE=tolerance)["MAX_STRETCH"] <= 1.5
+    assert "islands" in refusal(TOOL, **inputs, TOLERANCE=0.9 * tolerance)
+
+
 def test_four_ends_that_miss_their_crossroads_all_meet():
     arms = [[(2, 1), (500, 0)], [(1, 2), (0, 500)], [(-2, -1), (-500, 0)], [(-1, -2), (0, -500)]]
     ring = [(500, 0), (500, 500), (0, 500), (-500, 500), (-500, 0), (-500, -500), (0, -500)]

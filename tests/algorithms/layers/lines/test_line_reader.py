@@ -44,6 +44,9 @@ MESSY = {
         "MultiLineStringZM",
         [f"MULTILINESTRING ZM({parts([line], f' {i * 90} 7')})" for i, line in enumerate(LINES)],
     ),
+    "heights": lambda: as_layer(
+        "LineString25D", [f"LINESTRING25D({coordinates(line, ' 12')})" for line in LINES]
+    ),
     "compound": lambda: as_layer(
         "CompoundCurveZ",
         [f"COMPOUNDCURVE Z({parts([line[:3], line[2:]], ' 4')})" for line in LINES],

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from qgis.core import QgsGeometry
 from scipy.sparse.csgraph import dijkstra, shortest_path
 
 from gss.algorithms.core import Progress
@@ -158,6 +159,15 @@ def test_sites_that_are_all_far_from_the_lines():
     feedback = Feedback()
     metres(streets(ROAD), houses((0, 90_000), (500, 90_000)), feedback)
     assert "Check the CRS of both layers" in feedback.warnings[0]
+
+
+def test_a_site_with_no_place_in_the_lines_crs_is_refused_or_left_out():
+    sites, feedback = native("reprojectlayer", houses(*ROAD), TARGET_CRS="EPSG:4326"), Feedback()
+    sites.dataProvider().changeGeometryValues({3: QgsGeometry.fromWkt("POINT(-87 95)")})
+    assert "no place in the lines' CRS (1): H2." in refusal(TOOL, INPUT=streets(ROAD), SITES=sites)
+    routes = run(TOOL, INPUT=streets(ROAD), SITES=sites, UNREACHABLE=1)["OUTPUT"]
+    assert run("designccsnetwork", feedback, INPUT=routes, SITES=sites)["CAPTURED"] == 1
+    assert "could not reach them (1): H2." in feedback.warnings[0]
 
 
 def test_too_few_sites():
