@@ -79,6 +79,12 @@ def catalogue() -> dict[str, Entry]:
             plans,
             tr("CO2,carbon capture,storage,pipeline,optimise,SimCCS,target,credit,cost per tonne"),
         ),
+        "routecorridors": Entry(
+            "plans.route_corridors",
+            tr("Route Corridors"),
+            plans,
+            tr("least cost corridor,swath,alternatives,pinch point,survey,near optimal,leeway"),
+        ),
         "comparespanners": Entry(
             "reports.compare_spanners",
             tr("Compare Spanners"),

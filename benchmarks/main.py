@@ -34,8 +34,8 @@ def main() -> None:
     suites: list[Callable[[], None]] = [
         releases.core, releases.long_jobs,
         speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
-        speed.recipe, quality.fewest, plans.refining,
         lines.from_lines,
+        speed.recipe, quality.fewest, plans.refining, plans.corridors,
         *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}

@@ -74,6 +74,35 @@ def refining() -> None:
     print_table("Refining the tree of all sites", headings, rows())
 
 
+def corridors() -> None:
+    """The tree of 36 sites has about 50 routes."""
+
+    def rows() -> Rows:
+        case, routes, tree = Case("smooth", 3000, 36), scratch("routes.gpkg"), scratch("tree.gpkg")
+        outputs = {"OUTPUT": scratch("corridors.tif"), "AREAS": scratch("areas.gpkg")}
+        for name in ENGINES:
+            with engine(name):
+                spanner = run_tool("greedysubsetspanner", None, OUTPUT=routes, **case.inputs)
+                run_tool(
+                    "connectsites", None, INPUT=routes, SITES=case.inputs["SITES"], OUTPUT=tree
+                )
+                run = run_tool(
+                    "routecorridors", None, INPUT=tree, COSTS=case.inputs["INPUT"], **outputs
+                )
+            yield (
+                f"{case.name}, {name}",
+                run["results"]["ROUTE_COUNT"],
+                f"{spanner['seconds']:.1f}",
+                f"{run['seconds']:.1f} ({run['seconds'] / spanner['seconds']:.2f}×)",
+                f"{run['bytes'] / 1e6:.0f}",
+                f"{run['pause']:.2f}",
+                f"{run['progress_error']:.0f}",
+            )
+
+    headings = ("routes", "spanner, s", "corridors, s", "peak MB", "longest pause, s")
+    print_table("Corridors of a plan", ("case", *headings, "progress error"), rows())
+
+
 def _scenario(folder: Path, sources: str, sinks: str) -> dict[str, Any]:
     sites = scratch("sites.gpkg")
     tables = {"SOURCES": str(folder / sources), "SINKS": str(folder / sinks)}

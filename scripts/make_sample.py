@@ -202,7 +202,7 @@ def main(folder: Path) -> None:
     write_raster(folder / "cost.tif", costs, np.nan)
     write_raster(folder / "landcover.tif", cover, 0)
     write_raster(folder / "elevation.tif", heights, -9999)
-    (folder / "cost.qml").write_text(cost_style(costs, "per km"))
+    (folder / "cost.qml").write_text(cost_style(costs))
     (folder / "landcover.qml").write_text(land_cover_style())
     lines = [feature("LineString", on_map([*river[:-1:4], river[-1]]), cost=4) for river in rivers]
     write_features(folder / "rivers.geojson", lines)

@@ -40,6 +40,7 @@ from .errors import Cancelled, InputError, IslandsError
 from .graphs.graph import Graph, SparseGraph
 from .graphs.grid import Grid
 from .graphs.network import Network
+from .plans.corridors import Corridor, route_corridors
 from .plans.steiner import Tree, steiner_tree
 from .progress import Progress
 from .search.engines import open_search
@@ -59,6 +60,7 @@ __all__ = [
     "BuiltPipes",
     "Cancelled",
     "Conditions",
+    "Corridor",
     "Grid",
     "HeldPipe",
     "InputError",
@@ -92,6 +94,7 @@ __all__ = [
     "pressure_loss",
     "pump_count",
     "pump_power",
+    "route_corridors",
     "site_cost_table",
     "size_table",
     "steiner_tree",

@@ -61,6 +61,7 @@ def inputs(provider, tmp_path_factory):
     return {
         "buildcostgrid": {"INPUT": raster},
         "priceroutes": {"INPUT": routes, "COSTS": raster},
+        "routecorridors": {"INPUT": routes, "COSTS": raster},
         "greedysubsetspanner": study,
         "greedyspanner": study,
         "delaunayspanner": study,

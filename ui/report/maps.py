@@ -85,7 +85,7 @@ def costs_png(steps: Floats, most: int) -> str:
     # Only the ramp's pale part, since the routes here have no white edge.
     ramp = np.array([QColor(colour).getRgb() for colour in palette.COST_RAMP[:4]])
     pixels = np.stack([np.interp(ranks**2, np.linspace(0, 1, 4), part) for part in ramp.T], axis=-1)
-    pixels[~is_open] = list(map(int, palette.BLOCKED.split(",")))
+    pixels[~is_open] = QColor(palette.BLOCKED).getRgb()
     data = pixels.astype(np.uint8).tobytes()
     image = QImage(data, len(columns), len(rows), QImage.Format.Format_RGBA8888)
     buffer = QBuffer()

@@ -23,8 +23,10 @@ STORAGE = SKY
 COST_RAMP = ("#fbfaf4", "#e9e4cf", "#cfc7a6", "#a69c7c", "#6f6752")
 # The same for thin lines, which need more ink: viridis.
 STEP_RAMP = ("#a0da39", "#35b779", "#21918c", "#3b528b", "#440154")
-# Where there is no step. It must be opaque: QGIS blends a translucent NoData colour wrongly.
-BLOCKED = "207,230,243,255"
+# Where there is no step: a dusty red, which no one takes for water or for a cost.
+BLOCKED = "#dcbcc0"
+# From no extra cost to the most allowed: ColorBrewer's blue-greens.
+CORRIDOR_BANDS = ("#006d2c", "#2ca25f", "#66c2a4", "#99d8c9", "#ccece6")
 
 # Each run on the map takes the first of its kind that is free. The later ones are Paul Tol's.
 NETWORKS = (BLUE, GREEN, PURPLE, INK, "#332288", "#44aa99")

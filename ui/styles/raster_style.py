@@ -1,11 +1,14 @@
-"""A style file for a raster of costs, which QGIS applies whenever the raster is opened."""
+"""Style files for rasters, which QGIS applies whenever the raster is opened."""
 
 from __future__ import annotations
 
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from qgis.core import QgsMapLayer, QgsMapLayerLegendUtils
+from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.core.arrays import Floats
 from ...algorithms.translation import tr
@@ -13,6 +16,14 @@ from . import palette
 
 _MARK = "<!-- Written by GSS, and replaced with its raster. -->"
 _QUANTILES = (0.02, 0.3, 0.6, 0.85, 0.99)
+_BEYOND_ANY_COST = 3e38
+_EVEN_LENGTHS = 1.05
+
+
+class Stop(NamedTuple):
+    value: float
+    colour: str
+    label: str
 
 
 def may_replace(style: Path) -> bool:
@@ -20,39 +31,81 @@ def may_replace(style: Path) -> bool:
     return not style.exists() or _MARK in style.read_text(encoding="utf-8", errors="replace")
 
 
-def cost_style(costs: Floats, unit: str) -> str:
-    """QML that shades band 1 from pale to dark. `unit` follows the figures in the legend."""
+def apply_style_file(style: Path, heading: str, layer: QgsMapLayer) -> None:
+    """QGIS heads a legend with the band's name, and no style file can change that."""
+    layer.loadNamedStyle(str(style))
+    project = layer.project()
+    node = project.layerTreeRoot().findLayer(layer) if project else None
+    if node is not None and may_replace(style):
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, heading)
+
+
+def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False) -> str:
+    """QML that shades band 1 from pale to dark. Its values are the costs of so many `km`."""
     sample = costs[:: max(1, len(costs) // 300), :: max(1, costs.shape[1] // 300)]
     sample = sample[np.isfinite(sample)]
-    values = np.quantile(sample, _QUANTILES).tolist() if len(sample) else [0.0]
-    stops = dict(zip(values, palette.COST_RAMP))
-    if len(stops) == 1:
-        stops = {values[0]: palette.COST_RAMP[1], 2 * values[0] + 1: palette.COST_RAMP[-1]}
-    items = "".join(
-        f'<item value="{value:.6g}" color="{colour}" alpha="255" label="{value:.3g}"/>'
-        for value, colour in stops.items()
+    values = np.quantile(sample / km, _QUANTILES).tolist() if len(sample) else [0.0]
+    # Figures that would read the same share one colour.
+    colours: dict[float, str] = {}
+    for value, colour in zip(values, palette.COST_RAMP):
+        colours.setdefault(float(f"{value:.2g}"), colour)
+    if len(colours) == 1:
+        (only,) = colours
+        colours = {only: palette.COST_RAMP[1], 2 * only or 1.0: palette.COST_RAMP[-1]}
+    stops = []
+    for value, colour in colours.items():
+        figure = f"{value:,.0f}" if value >= 100 else f"{value:g}"
+        if is_rough:
+            figure = tr("about {cost}", cost=figure)
+        label = tr("{cost} a km", cost=figure)
+        if value == max(colours):
+            label = tr("{cost} a km, or more", cost=figure)
+        stops.append(Stop(value * km, colour, label))
+    span = stops[0].value, stops[-1].value
+    # A legend has no row for NoData, so one is made for a cost that no cell comes near.
+    stops.append(Stop(_BEYOND_ANY_COST, palette.BLOCKED, tr("blocked")))
+    return shaded_style(stops, span, blended=True, no_data=palette.BLOCKED)
+
+
+def cost_grid_style(steps: Floats, east_km: Floats) -> str:
+    """Shaded by the steps east. `east_km` has their lengths, which may vary over the grid."""
+    lengths = east_km[east_km > 0]
+    if not len(lengths):
+        return cost_style(steps[..., 0], is_rough=True)
+    is_rough = lengths.max() > _EVEN_LENGTHS * lengths.min()
+    return cost_style(steps[..., 0], float(np.median(lengths)), is_rough=is_rough)
+
+
+def shaded_style(
+    stops: list[Stop],
+    span: tuple[float, float],
+    *,
+    blended: bool,
+    opacity: float = 1.0,
+    no_data: str = "",
+) -> str:
+    """QML for band 1. Unless `blended`, a stop's colour holds from the stop before up to it."""
+    items = "\n          ".join(
+        f'<item value="{value:.6g}" color="{colour}" alpha="255" label="{escape(label)}"/>'
+        for value, colour, label in stops
     )
+    no_data = ",".join(map(str, QColor(no_data).getRgb())) if no_data else ""
+    low, high = span
+    kind = "INTERPOLATED" if blended else "DISCRETE"
     return f"""<!DOCTYPE qgis>
 {_MARK}
 <qgis version="3.22.0" styleCategories="Symbology">
   <pipe>
-    <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"
-        nodataColor="{palette.BLOCKED}"
-        classificationMin="{min(stops):.6g}" classificationMax="{max(stops):.6g}">
+    <rasterrenderer type="singlebandpseudocolor" band="1" opacity="{opacity:g}" alphaBand="-1"
+        nodataColor="{no_data}" classificationMin="{low:.6g}" classificationMax="{high:.6g}">
       <rastershader>
-        <colorrampshader colorRampType="INTERPOLATED" clip="0"
-            minimumValue="{min(stops):.6g}" maximumValue="{max(stops):.6g}">
+        <colorrampshader colorRampType="{kind}" clip="0"
+            minimumValue="{low:.6g}" maximumValue="{high:.6g}">
           {items}
-          <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
-              minimumLabel="{min(stops):.3g} {escape(unit)}"
-              maximumLabel="{max(stops):.3g} {escape(unit)}"/>
+          <rampLegendSettings useContinuousLegend="0"/>
         </colorrampshader>
       </rastershader>
     </rasterrenderer>
   </pipe>
 </qgis>
 """
-
-
-def cost_grid_style(steps: Floats) -> str:
-    return cost_style(steps[..., 0], tr("a step east"))

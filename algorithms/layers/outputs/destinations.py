@@ -121,7 +121,7 @@ def check_output(
     if path.suffix == ".dbf" and path.with_suffix(".shp").exists():
         raise InputError("'{path}' is part of a Shapefile. Choose another name.", path=path)
     if kind == "rasterDestination" and path.suffix.lower() not in (".tif", ".tiff"):
-        raise InputError("A cost grid is a GeoTIFF: end '{path}' with .tif.", path=path)
+        raise InputError("This output is a GeoTIFF: end '{path}' with .tif.", path=path)
     if kind == "sink" and not vector_driver(path):
         raise InputError(
             "'{path}' has no ending that QGIS knows as a vector format. Use .gpkg.", path=path

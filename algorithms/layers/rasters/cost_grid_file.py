@@ -7,20 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...compat import gdal_errors
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.graphs.grid import DIRECTION_NAMES, Grid, strips
 from ...core.progress import Progress
 from ...translation import tr
-from ..ground.globe import spatial_reference
 from ..ground.grid_frame import Frame
 from ..ground.measuring import TOLERATED_SCALE_ERROR
 from . import crossings_file
 from .cost_values import CostValues
+from .geotiff import write_geotiff
 from .raster_reader import Raster
 
 VERSION = "1"
@@ -138,45 +136,16 @@ def write_cost_grid(
     crossings: crossings_file.ChargedLines | None = None,
 ) -> None:
     """`crossings` are None where it is not known what the steps pay for."""
-    history = {"GSS_RECIPE": "; ".join(recipe)}
+    metadata = {
+        "GSS_COST_GRID": VERSION,
+        "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
+        "GSS_CORNER": f"{frame.left},{frame.top}",
+        "GSS_RECIPE": "; ".join(recipe),
+        "GSS_SCALE": ",".join(map(str, [*_middle(frame), *_scale(frame, _middle(frame))])),
+    }
     if crossings is not None:
-        history[crossings_file.KEY] = crossings_file.write_crossings(path, crossings, frame)
-    with gdal_errors():
-        _write(path, grid, frame, history, progress.part(0, 1, grid.shape[0]))
-
-
-def _write(
-    path: Path, grid: Grid, frame: Frame, history: dict[str, str], progress: Progress
-) -> None:
-    options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
-    count = len(grid.directions)
-    dataset = gdal.GetDriverByName("GTiff").Create(
-        str(path), grid.shape[1], grid.shape[0], count, gdal.GDT_Float32, options
-    )
-    try:
-        dataset.SetGeoTransform(frame.geotransform)
-        metadata = {
-            "GSS_COST_GRID": VERSION,
-            "GSS_CELL_SIZE": f"{frame.cell_width},{frame.cell_height}",
-            "GSS_CORNER": f"{frame.left},{frame.top}",
-            **history,
-            "GSS_SCALE": ",".join(map(str, [*_middle(frame), *_scale(frame, _middle(frame))])),
-        }
-        if frame.crs.isValid():
-            dataset.SetSpatialRef(spatial_reference(frame.crs))
-        if frame.crs.authid().startswith("EPSG:"):
-            metadata["GSS_CRS"] = frame.crs.authid()
-        dataset.SetMetadata(metadata)
-        for index in range(count):
-            dataset.GetRasterBand(index + 1).SetDescription(_BAND_NAMES[index])
-            dataset.GetRasterBand(index + 1).SetNoDataValue(math.nan)
-        for rows in strips(grid.shape):
-            for index in range(count):
-                steps = grid.costs[rows, :, index]
-                band = np.where(steps < np.inf, steps, np.float32(np.nan))
-                dataset.GetRasterBand(index + 1).WriteArray(band, 0, rows.start)
-            dataset.FlushCache()
-            progress.advance(rows.stop - rows.start)
-    finally:
-        # Closes the file now, though a traceback may keep this frame alive.
-        del dataset
+        metadata[crossings_file.KEY] = crossings_file.write_crossings(path, crossings, frame)
+    if frame.crs.authid().startswith("EPSG:"):
+        metadata["GSS_CRS"] = frame.crs.authid()
+    bands = dict(zip(_BAND_NAMES, np.moveaxis(grid.costs, 2, 0)))
+    write_geotiff(path, frame, bands, metadata, progress)

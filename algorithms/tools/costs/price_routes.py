@@ -8,34 +8,26 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsFeature,
-    QgsFields,
     QgsProcessingContext,
     QgsProcessingOutputNumber,
-    QgsProcessingParameterBand,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterRasterLayer,
-    QgsWkbTypes,
 )
 
 from ....ui.report.document import amount
 from ....ui.styles import palette, vector_styles
 from ....ui.styles.runs import Look
-from ...core import InputError
 from ...core.errors import abridge
 from ...layers.ground.reprojection import Reprojection
 from ...layers.outputs.feature_writer import FeatureTable, carried_fields
+from ...layers.plans.given_lines import fields_to_carry, line_names, read_lines
 from ...layers.rasters.cost_grid_file import is_cost_grid
 from ...layers.rasters.cost_surface import CostSource, common_crs
 from ...layers.rasters.crossings_file import may_have_crossings, read_crossings
-from ...layers.sites.site_reader import field_named
 from ...layers.vectors.line_pricing import LinePricer, Price
-from ...layers.vectors.network_origin import FIELDS
-from ...layers.vectors.site_record import RECORD_FIELD
-from ...layers.vectors.sources import as_text, features_with_geometry
 from ...translation import tr
 from ..framework.inputs import Parameters
-from ..framework.parameters import LINES
+from ..framework.parameters import LINES, declare_costs_of_lines
 from ..framework.tool import Job, Tool
 
 
@@ -57,14 +49,8 @@ class PriceRoutes(Tool):
             QgsProcessingParameterFeatureSource("INPUT", tr("Lines"), [LINES]),
             tr("Any lines, in any CRS."),
         )
-        self.add(
-            QgsProcessingParameterRasterLayer("COSTS", tr("Cost raster or cost grid")),
-            tr("The same costs as those of the network that you compare with."),
-        )
-        self.add(
-            QgsProcessingParameterBand("BAND", tr("Band"), 1, "COSTS", optional=True),
-            tr("The band that holds the costs. A cost grid uses all its bands."),
-            advanced=True,
+        declare_costs_of_lines(
+            self, tr("The same costs as those of the network that you compare with.")
         )
         self.add(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Priced lines"), LINES),
@@ -79,12 +65,7 @@ class PriceRoutes(Tool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         layer = self._lines
-        features = list(features_with_geometry(layer, job.feedback, job.progress.quiet()))
-        if {f.geometry().type() for f in features} != {QgsWkbTypes.GeometryType.LineGeometry}:
-            raise InputError(
-                "'{layer}' must hold lines, and at least one. Check its selection and filter.",
-                layer=layer.name,
-            )
+        features = read_lines(layer, job.feedback, job.progress.quiet())
         pricer, prices = self._pricer(job), []
         pricing = job.progress.stage("Pricing the lines", 0.5, 0.9, len(features))
         for feature in features:
@@ -133,13 +114,8 @@ class PriceRoutes(Tool):
         )
 
     def _warn_of_lines(self, job: Job, features: list[QgsFeature], prices: list[Price]) -> None:
-        label = field_named(self._lines, "name", "label", "route", "route_id", "id")
-
-        def name(feature: QgsFeature) -> str:
-            own = as_text(feature[label]) if label else ""
-            return tr("feature {id}", id=feature.id()) + f" ({own})" * bool(own)
-
-        doubtful = [name(one) for one, price in zip(features, prices) if price.is_doubtful]
+        names = line_names(self._lines, features)
+        doubtful = [name for name, price in zip(names, prices) if price.is_doubtful]
         if doubtful:
             job.feedback.pushWarning(
                 tr(
@@ -158,28 +134,23 @@ class PriceRoutes(Tool):
             (math.isinf, blocked),
             (math.isnan, tr("leave the raster")),
         ):
-            names = [name(one) for one, price in zip(features, prices) if is_faulty(price.cost)]
-            if names:
+            faulty = [name for name, price in zip(names, prices) if is_faulty(price.cost)]
+            if faulty:
                 job.feedback.pushWarning(
                     tr(
                         "These lines of '{layer}' {fault}, so they have no cost and there is no "
                         "total: {lines}. Redraw them, or leave them out.",
                         layer=self._lines.name,
                         fault=fault,
-                        lines=abridge(names, 50),
+                        lines=abridge(faulty, 50),
                     )
                 )
 
     def _table(self, features: list[QgsFeature], prices: list[Price]) -> FeatureTable:
-        """What a network was made on no longer describes its costs."""
-        layer, own = self._lines, QgsFields()
-        outdated = {*FIELDS, RECORD_FIELD}
-        kept = [i for i, name in enumerate(layer.fields.names()) if name not in outdated]
-        for index in kept:
-            own.append(layer.fields.at(index))
+        layer, own = self._lines, fields_to_carry(self._lines)
         rows = []
         for feature, price in zip(features, prices):
             figures = [x if math.isfinite(x) else None for x in (price.cost, price.km)]
-            rows.append((feature.geometry(), [feature[i] for i in kept] + figures))
+            rows.append((feature.geometry(), [feature[name] for name in own.names()] + figures))
         schema = carried_fields(own, cost=float, length_km=float)
         return FeatureTable(schema, layer.wkb_type, layer.crs, len(rows), rows)

@@ -56,11 +56,11 @@ def report_file(label: str) -> QgsProcessingParameterFileDestination:
     return QgsProcessingParameterFileDestination("REPORT", label, kinds, optional=True)
 
 
-def declare_raster(tool: Tool, label: str, help_text: str) -> None:
-    tool.add(QgsProcessingParameterRasterLayer("INPUT", label), help_text)
+def declare_raster(tool: Tool, label: str, help_text: str, name: str = "INPUT") -> None:
+    tool.add(QgsProcessingParameterRasterLayer(name, label), help_text)
     tool.add(
         # QGIS 3.22 applies a band's default only if the band is optional.
-        QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True),
+        QgsProcessingParameterBand("BAND", tr("Band"), 1, name, optional=True),
         tr("The band that holds the costs. A cost grid uses all its bands."),
         advanced=True,
     )
@@ -75,6 +75,10 @@ def declare_costs(tool: Tool) -> None:
             "NoData cells cannot be crossed."
         ),
     )
+
+
+def declare_costs_of_lines(tool: Tool, help_text: str) -> None:
+    declare_raster(tool, tr("Cost raster or cost grid"), help_text, "COSTS")
 
 
 def declare_network(tool: Tool) -> None:
