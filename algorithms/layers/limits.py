@@ -58,7 +58,8 @@ def check_memory(cells: int, needed: int) -> None:
     if cells > MOST_CELLS:
         raise InputError(
             "The raster has {cells:,} cells, and the limit is {most:,} (it would need about "
-            "{needed:,.1f} GB). In Build Cost Grid, choose a smaller extent or coarsen it.",
+            "{needed:,.1f} GB). In Build Cost Grid, choose a smaller 'Extent' (EXTENT), or "
+            "coarsen it with 'Coarsen by' (COARSEN).",
             cells=cells,
             most=MOST_CELLS,
             needed=needed / 1e9,
@@ -67,7 +68,8 @@ def check_memory(cells: int, needed: int) -> None:
     if needed > free:
         raise InputError(
             "This job on {cells:,} cells needs about {needed:,.1f} GB of memory, and {free:,.1f} "
-            "GB is free. In Build Cost Grid, choose a smaller extent or coarsen the raster.",
+            "GB is free. In Build Cost Grid, choose a smaller 'Extent' (EXTENT), or coarsen the "
+            "raster with 'Coarsen by' (COARSEN).",
             cells=cells,
             needed=needed / 1e9,
             free=free / 1e9,

@@ -3,15 +3,17 @@
 <qgis version="3.22.0" styleCategories="Symbology">
   <pipe>
     <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"
-        nodataColor="207,230,243,255"
-        classificationMin="0.99" classificationMax="9.34">
+        nodataColor="220,188,192,255" classificationMin="0.99" classificationMax="9.3">
       <rastershader>
         <colorrampshader colorRampType="INTERPOLATED" clip="0"
-            minimumValue="0.99" maximumValue="9.34">
-          <item value="0.99" color="#fbfaf4" alpha="255" label="0.99"/><item value="1.12" color="#e9e4cf" alpha="255" label="1.12"/><item value="1.46" color="#cfc7a6" alpha="255" label="1.46"/><item value="3.38" color="#a69c7c" alpha="255" label="3.38"/><item value="9.34" color="#6f6752" alpha="255" label="9.34"/>
-          <rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"
-              minimumLabel="0.99 per km"
-              maximumLabel="9.34 per km"/>
+            minimumValue="0.99" maximumValue="9.3">
+          <item value="0.99" color="#fbfaf4" alpha="255" label="0.99 a km"/>
+          <item value="1.1" color="#e9e4cf" alpha="255" label="1.1 a km"/>
+          <item value="1.5" color="#cfc7a6" alpha="255" label="1.5 a km"/>
+          <item value="3.4" color="#a69c7c" alpha="255" label="3.4 a km"/>
+          <item value="9.3" color="#6f6752" alpha="255" label="9.3 a km, or more"/>
+          <item value="3e+38" color="#dcbcc0" alpha="255" label="blocked"/>
+          <rampLegendSettings useContinuousLegend="0"/>
         </colorrampshader>
       </rastershader>
     </rasterrenderer>

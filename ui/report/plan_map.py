@@ -189,7 +189,7 @@ class PlanMap:
             keys[name] = stroke(f'stroke="{palette.TREE}" stroke-width="{self._width(flow)}"')
         keys[tr("Candidate route")] = stroke(_CANDIDATE)
         if self._costs():
-            keys[tr("Darker ground costs more; blue is blocked")] = stroke(
+            keys[tr("Darker ground costs more; pink is blocked")] = stroke(
                 f'stroke="{palette.COST_RAMP[2]}" stroke-width="12"'
             )
         return "".join(

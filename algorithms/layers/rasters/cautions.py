@@ -75,8 +75,9 @@ class Cautions:
             found.append(
                 tr(
                     "Coarsening by {factor} joins ground that blocked cells keep apart, as near x "
-                    "{x:.8g}, y {y:.8g}, so routes may cross a thin wall. Coarsen less, or give "
-                    "the wall as a barrier, which holds however thin it is.",
+                    "{x:.8g}, y {y:.8g}, so routes may cross a thin wall. Lower 'Coarsen by' "
+                    "(COARSEN), or give the wall as a barrier in 'Barriers' (BARRIERS), where it "
+                    "holds however thin it is.",
                     factor=self._coarsen,
                     x=x,
                     y=y,

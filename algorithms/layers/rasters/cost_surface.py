@@ -34,6 +34,9 @@ from .raster_reader import Raster
 
 StripWork = Callable[[slice, Floats], None]
 
+# The metadata item that marks a result of Route Corridors. It holds the percentage allowed.
+CORRIDORS_KEY = "GSS_CORRIDORS"
+
 _SAMPLED_ROWS = 24
 
 
@@ -84,6 +87,12 @@ class CostSource:
         coarsen: int = 1,
         class_costs: ClassCosts | None = None,
     ) -> None:
+        if CORRIDORS_KEY in raster.metadata:
+            raise InputError(
+                "'{layer}' is a map of corridors, and holds percentages and not costs. Choose the "
+                "cost raster or grid that it was made on.",
+                layer=raster.name,
+            )
         self._raster = raster
         self.is_grid = is_cost_grid(raster)
         self.neighbours = check_cost_grid(raster, crs) if self.is_grid else neighbours
@@ -93,7 +102,8 @@ class CostSource:
         window = whole.window(whole.extent if extent is None else extent)
         if window is None:
             raise InputError(
-                "The extent ({extent}) misses '{layer}' ({raster}). Choose one that overlaps it.",
+                "'Extent' (EXTENT) is {extent}, and misses '{layer}' ({raster}). Choose one that "
+                "overlaps it.",
                 extent=describe_extent(extent),
                 layer=raster.name,
                 raster=describe_extent(whole.extent),
@@ -135,7 +145,7 @@ class CostSource:
         if not (surface.grid.sweep_size or (see and self._has_open_cell)):
             raise InputError(
                 "Band {band} of '{layer}' has no open cell from which to take a step: its "
-                "{count:,} cells are NoData, blocked or alone. Check the band and its NoData "
+                "{count:,} cells are NoData, blocked or alone. Check 'Band' (BAND) and its NoData "
                 "value.{hint}",
                 band=self._band,
                 layer=self._raster.name,

@@ -90,7 +90,7 @@ class CostValues:
         if not self._unpriced:
             return ""
         return tr(
-            "{share} of '{layer}' takes the cost of other classes (OTHER_COST): {classes}.",
+            "{share} of '{layer}' takes 'Cost of other classes' (OTHER_COST): {classes}.",
             share=percent(self._unpriced_cells / self._classed_cells),
             layer=self._raster.name,
             classes=self._unpriced_shares(_MOST_CLASSES_IN_A_WARNING),
@@ -119,8 +119,8 @@ class CostValues:
         if self._unpriced and self._class_costs and self._class_costs.other is None:
             raise InputError(
                 "'{layer}' has classes without a cost, with these shares of the area: {classes}. "
-                "Give each a cost or the word 'blocked', or set the cost of other classes "
-                "(OTHER_COST).",
+                "Give each a cost or the word 'blocked', or under Advanced set 'Cost of other "
+                "classes' (OTHER_COST).",
                 layer=name,
                 classes=self._unpriced_shares(_MOST_CLASSES_LISTED),
             )

@@ -147,9 +147,9 @@ def parse_slope_costs(matrix: Sequence[Any]) -> SlopeCosts:
         limit, value = parse_cost(gradient.rstrip(" %") or "inf"), parse_cost(factor)
         if limit is None or value is None or limit in table or row > _MOST_SLOPE_ROWS:
             raise InputError(
-                "Row {row} of the slope costs is '{gradient}', '{factor}'. Give a gradient in % "
-                "that no other row has, and a factor of zero or more or the word 'blocked', in at "
-                "most {most} rows.",
+                "Row {row} of the slope costs (SLOPE_COSTS) is '{gradient}', '{factor}'. Give a "
+                "gradient in % that no other row has, and a factor of zero or more or the word "
+                "'blocked', in at most {most} rows.",
                 row=row,
                 gradient=gradient,
                 factor=factor,

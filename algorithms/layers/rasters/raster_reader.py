@@ -78,7 +78,7 @@ class Raster(ABC):
     def check_band(self, band: int) -> None:
         if not 1 <= band <= len(self.band_names):
             raise InputError(
-                "'{layer}' has no band {band}. Choose a band from 1 to {count}.",
+                "'{layer}' has no band {band}. Set 'Band' (BAND) from 1 to {count}.",
                 layer=self.name,
                 band=band,
                 count=len(self.band_names),

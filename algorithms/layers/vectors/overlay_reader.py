@@ -114,7 +114,7 @@ def crossing_costs(source: Snapshot, name: str, default: float) -> Callable[[Qgs
         if charge is None or charge > HIGHEST_COST:
             raise InputError(
                 "Feature {id} of '{layer}' has the crossing cost '{cost}'. Give a number of zero "
-                "or more, or leave it empty.",
+                "or more, or leave it empty to take 'Cost of one crossing' (CROSSING_COST).",
                 id=feature.id(),
                 layer=source.name,
                 cost=text,
@@ -135,14 +135,16 @@ def zone_factors(
         if factor is None:
             raise InputError(
                 "Feature {id} of '{layer}' has the zone factor '{factor}'. Give a number of zero "
-                "or more or the word 'blocked', in the zone field (ZONE_FIELD) or for all zones "
-                "(ZONE_FACTOR).",
+                "or more or the word 'blocked', in 'Zone factor field' (ZONE_FIELD), or for all "
+                "zones in 'Zone factor' (ZONE_FACTOR).",
                 id=feature.id(),
                 layer=source.name,
                 factor=text,
             )
         if feature.geometry().type() != _Kind.PolygonGeometry:
-            raise InputError("Zones must be polygons. Buffer '{layer}' first.", layer=source.name)
+            raise InputError(
+                "'Zones' (ZONES) must be polygons. Buffer '{layer}' first.", layer=source.name
+            )
         return factor
 
     return factor_of

@@ -56,10 +56,11 @@ class BuildCostGrid(Tool):
         return tr(
             "Turns a raster of costs, or of land cover, into a cost grid: the cost of every step "
             "from a cell to its neighbours. All the other tools take it in place of a raster.\n\n"
-            "It prices classes, and multiplies by slope, further rasters and zones. It adds what "
-            "cells cannot express: barriers however thin, rivers and roads that cost something to "
-            "cross but nothing to run beside, and rights of way that are cheaper to follow. It "
-            "also clips and coarsens rasters that are too large."
+            "It prices classes and slopes, and adds what cells cannot express: barriers however "
+            "thin, and rivers and roads that cost something to cross but nothing to run beside. "
+            "It also clips and coarsens rasters that are too large.\n\n"
+            "Under Advanced are rights of way that are cheaper to follow, 'Corridors' (CORRIDORS), "
+            "and land that is dearer, 'Zones' (ZONES) and 'Factor rasters' (FACTORS)."
         )
 
     def declare(self) -> None:
@@ -119,7 +120,7 @@ class BuildCostGrid(Tool):
         if is_set(parameters, "OTHER_COST"):
             if not listed:
                 self.inputs.warnings.append(
-                    tr("No class has a cost, so all get that of other classes.")
+                    tr("No class has a cost, so all get 'Cost of other classes' (OTHER_COST).")
                 )
             return price_lists.ClassCosts(
                 listed, self.parameterAsDouble(parameters, "OTHER_COST", context)
@@ -192,7 +193,12 @@ class BuildCostGrid(Tool):
         matrix = self.parameterAsMatrix(job.parameters, "SLOPE_COSTS", job.context)
         slopes = price_lists.parse_slope_costs(matrix)
         if slopes is not price_lists.DEFAULT_SLOPES and not self._elevation:
-            feedback.pushWarning(tr("The slope costs are not used, as no elevation is given."))
+            feedback.pushWarning(
+                tr(
+                    "'Slope costs' (SLOPE_COSTS) are not used, as 'Elevation' (ELEVATION) is not "
+                    "set."
+                )
+            )
         unit = UnitChoice(self.choice(job, "ELEVATION_UNIT"))
         heights = [Elevation(one, unit, source.frame, transforms, quiet) for one in self._elevation]
         factors: list[Multiplier] = [
@@ -239,11 +245,15 @@ class BuildCostGrid(Tool):
             crossings = self._shapes(job, layer, frame, costs)
             if crossings.polygons:
                 raise InputError(
-                    "Crossings must be lines. Run 'Polygons to lines' on the layer first."
+                    "'Crossings' (CROSSINGS) must be lines. Run 'Polygons to lines' on the layer "
+                    "first."
                 )
             if crossings.charges and not any(crossings.charges):
                 job.feedback.pushWarning(
-                    tr("Every crossing costs 0. Set a crossing cost or field.")
+                    tr(
+                        "Every crossing costs 0. Set 'Cost of one crossing' (CROSSING_COST), or "
+                        "under Advanced 'Crossing cost field' (CROSSING_FIELD)."
+                    )
                 )
             found.append(("CROSSINGS", crossings))
         return found + [
@@ -270,4 +280,7 @@ class BuildCostGrid(Tool):
                 is_open &= ~overlays.apply_barriers(costs, shapes.lines(), shapes.rings(), progress)
             progress.advance()
         if not is_open.any():
-            raise InputError("The barriers cover the raster and leave no open cell. Check them.")
+            raise InputError(
+                "The barriers cover the raster and leave no open cell. Check 'Barriers' (BARRIERS) "
+                "and 'More barriers' (MORE_BARRIERS)."
+            )

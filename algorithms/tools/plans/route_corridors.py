@@ -23,7 +23,7 @@ from ...layers.ground.reprojection import Reprojection
 from ...layers.plans.corridors.areas import Area, area_of, areas_table, ground_km2
 from ...layers.plans.corridors.laid_routes import LaidRoute, fault_messages, lay_route
 from ...layers.plans.given_lines import fields_to_carry, line_names, read_lines
-from ...layers.rasters.cost_surface import CostSource, CostSurface, common_crs
+from ...layers.rasters.cost_surface import CORRIDORS_KEY, CostSource, CostSurface, common_crs
 from ...layers.rasters.geotiff import write_geotiff
 from ...translation import tr
 from ..framework.grid_output import write_raster_style
@@ -61,9 +61,7 @@ class RouteCorridors(Tool):
         )
         self.add(
             QgsProcessingParameterRasterDestination("OUTPUT", tr("Corridors")),
-            tr(
-                "A GeoTIFF of each cell's extra cost in per cent, or NoData beyond the corridors."
-            ),
+            tr("A GeoTIFF of each cell's extra cost in per cent, or NoData beyond the corridors."),
         )
         self.add(
             optional_sink("AREAS", tr("Corridor of each route"), POLYGONS, by_default=True),
@@ -99,7 +97,8 @@ class RouteCorridors(Tool):
         with job.outputs.file("OUTPUT") as path:
             recipe = "; ".join([job.recipe.heading, *job.recipe.lines()])
             bands = {tr("extra cost (%)"): extra}
-            write_geotiff(path, surface.frame, bands, {"GSS_RECIPE": recipe}, writing.part(0, 0.7))
+            metadata = {CORRIDORS_KEY: f"{within:g}", "GSS_RECIPE": recipe}
+            write_geotiff(path, surface.frame, bands, metadata, writing.part(0, 0.7))
             style = write_raster_style(job, path, bands_style(within), tr("Extra cost"))
         if job.outputs.wants("AREAS"):
             table = areas_table(fields_to_carry(layer), features, areas, surface.frame)

@@ -124,7 +124,8 @@ def _wording(fault: Fault, surface: CostSurface) -> tuple[str, str]:
             tr("run outside their own corridors"),
             tr(
                 "A corridor lies round the cheapest path between a line's ends, and these lines "
-                "are dearer than it allows. Check that the costs are those they were made on."
+                "cost more than 'Extra cost allowed (%)' (WITHIN) above it. Check that the costs "
+                "are those they were made on."
             ),
         ),
     }[fault]

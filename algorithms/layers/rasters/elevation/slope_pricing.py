@@ -101,8 +101,9 @@ def _report_slopes(table: SlopeCosts, counts: Ints, feedback: QgsProcessingFeedb
     if counts[-1] and table.factors[-1] < math.inf:
         feedback.pushWarning(
             tr(
-                "{share} of the steps are steeper than the last row of the slope costs, and "
-                "get its factor. Add a row with an empty gradient to price or block them.",
+                "{share} of the steps are steeper than the last row of 'Slope costs' "
+                "(SLOPE_COSTS), and get its factor. Add a row with an empty gradient to price or "
+                "block them.",
                 share=percent(shares[-1]),
             )
         )

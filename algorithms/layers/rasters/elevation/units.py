@@ -60,7 +60,8 @@ class HeightUnit:
                 return metres
         raise InputError(
             "'{layer}' declares its values to be in '{unit}', which is no unit of height. Choose "
-            "an elevation model, or if it is one, set 'Unit of the heights' (ELEVATION_UNIT).",
+            "an elevation model, or if it is one, set 'Unit of the heights' (ELEVATION_UNIT) "
+            "under Advanced.",
             layer=self._layer,
             unit=self._of_band,
         )
@@ -70,7 +71,7 @@ class HeightUnit:
         feedback.pushInfo(self._description())
         doubt = self._doubt(frame, highest)
         if doubt:
-            remedy = tr("Set 'Unit of the heights' (ELEVATION_UNIT) to settle it.")
+            remedy = tr("Under Advanced, set 'Unit of the heights' (ELEVATION_UNIT) to settle it.")
             feedback.pushWarning(f"{doubt} {remedy}")
 
     def _description(self) -> str:

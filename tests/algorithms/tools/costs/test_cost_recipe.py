@@ -240,7 +240,7 @@ def test_a_legend_that_does_not_fit_is_a_warning(tmp_path):
         feedback = Feedback()
         steps(feedback, INPUT=cover, OTHER_COST=1, **legend)
         (warning,) = feedback.warnings
-        assert "takes the cost of other classes (OTHER_COST): 1 (2.3%), 2 (2.3%)" in warning
+        assert "takes 'Cost of other classes' (OTHER_COST): 1 (2.3%), 2 (2.3%)" in warning
         assert "a legend may number its classes in another way" in warning
 
 
@@ -249,7 +249,7 @@ def test_a_few_other_classes_are_named_and_a_fill_among_them_is_a_warning(tmp_pa
         cover, feedback = write_raster(tmp_path / "r.tif", [[1, 1], [1, other]]), Feedback()
         steps(feedback, INPUT=cover, CLASS_COSTS=[1, 2], OTHER_COST=1)
         told = feedback.warnings if is_fill else feedback.infos
-        assert f"25% of 'r' takes the cost of other classes (OTHER_COST): {other} " in told[0]
+        assert f"25% of 'r' takes 'Cost of other classes' (OTHER_COST): {other} " in told[0]
         assert len(feedback.warnings) == is_fill
 
 

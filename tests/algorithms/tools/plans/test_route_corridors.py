@@ -159,6 +159,8 @@ def test_other_refusals(flat):
     assert "must hold lines" in refusal(TOOL, INPUT=lines(), COSTS=flat)
     assert "(WITHIN) is -1" in refusal(TOOL, INPUT=route, COSTS=flat, WITHIN=-1)
     assert "also an input" in refusal(TOOL, INPUT=route, COSTS=flat, OUTPUT=flat)
+    earlier = run(TOOL, INPUT=route, COSTS=flat)["OUTPUT"]
+    assert "is a map of corridors" in refusal(TOOL, INPUT=route, COSTS=earlier)
 
 
 @pytest.mark.parametrize(("within", "last"), [(5, "4 to 5% more"), (0, "no more")])
