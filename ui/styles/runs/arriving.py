@@ -144,6 +144,8 @@ def _gives_way(run: KeptRun, newer: Record) -> bool:
         tools[one.tool].group.id if one.tool in tools else "" for one in (run.record, newer)
     )
     is_rival = old == new == "analysis" or (new == "spanners" and run.record.tool == newer.tool)
+    # Corridors are drawn under a plan, and hide none.
+    is_rival &= newer.tool != "routecorridors" or run.record.tool == newer.tool
     inputs = list(newer.values.values())
     is_input = any(layer.id() in inputs for layer in run.layers)
     return is_rival and not is_input and run.record.began < newer.began

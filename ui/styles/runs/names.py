@@ -10,7 +10,7 @@ from .records import KeptRun, Record, Setting
 from .stacking import group_of
 
 # The tools' own headings tell these, so they are added only to part two runs of one name.
-_IN_HEADINGS = {"K", "METHOD", "GOAL", "TARGET"}
+_IN_HEADINGS = {"K", "METHOD", "GOAL", "TARGET", "WITHIN"}
 # These change what things are called, and no figure.
 _ONLY_LABELS = {"ID_FIELD", "STORAGE_ID_FIELD", "TITLE"}
 # These tools name each layer after their input.

@@ -178,3 +178,15 @@ def test_bands_lie_under_the_routes_and_over_the_costs(project, flat, tmp_path, 
         shader = layer.renderer().shader().rasterShaderFunction()
         assert shader.colorRampItemList()[-1].label == last
         assert shader.shade(0)[0] and shader.shade(within)[0]
+
+
+def test_corridors_hide_earlier_corridors_and_no_plan(project, flat, tmp_path):
+    sites, file = site_layer([(1, 1), (9, 20)]), str(tmp_path / "tree.gpkg")
+    network = run("greedysubsetspanner", INPUT=flat, SITES=sites)["OUTPUT"]
+    (plan,) = load(
+        project, "connectsites", ["OUTPUT"], INPUT=network, SITES=sites, OUTPUT=file
+    ).values()
+    for within in (5, 2):
+        load(project, TOOL, ["OUTPUT"], INPUT=file, COSTS=flat, WITHIN=within)
+    top, raster = project.layerTreeRoot().checkedLayers()
+    assert top is plan and raster.name() == "Corridors within 2%: extra cost"
