@@ -46,9 +46,7 @@ def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False) -> str
     sample = sample[np.isfinite(sample)]
     values = np.quantile(sample / km, _QUANTILES).tolist() if len(sample) else [0.0]
     # Figures that would read the same share one colour.
-    colours: dict[float, str] = {}
-    for value, colour in zip(values, palette.COST_RAMP):
-        colours.setdefault(float(f"{value:.2g}"), colour)
+    colours = {float(f"{value:.2g}"): colour for value, colour in zip(values, palette.COST_RAMP)}
     if len(colours) == 1:
         (only,) = colours
         colours = {only: palette.COST_RAMP[1], 2 * only or 1.0: palette.COST_RAMP[-1]}
