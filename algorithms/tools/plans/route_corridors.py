@@ -83,7 +83,7 @@ class RouteCorridors(Tool):
             routes.append(lay_route(feature, name, surface, way))
             job.progress.quiet().advance(0)
 
-        searching = job.progress.stage("Searching from the routes' ends", 0.12, 0.94)
+        searching = job.progress.stage("Searching from the routes' ends", 0.17, 0.96)
         extra, areas = _search(surface, routes, within, job.outputs.wants("AREAS"), searching)
         log_engine(surface.grid, job.feedback)
         messages = fault_messages(routes, layer.name, surface)
@@ -93,7 +93,7 @@ class RouteCorridors(Tool):
         for message in messages:
             job.feedback.pushWarning(message)
 
-        writing = job.progress.stage("Writing the corridors", 0.94, 1)
+        writing = job.progress.stage("Writing the corridors", 0.96, 1)
         with job.outputs.file("OUTPUT") as path:
             recipe = "; ".join([job.recipe.heading, *job.recipe.lines()])
             bands = {tr("extra cost (%)"): extra}
@@ -128,7 +128,7 @@ class RouteCorridors(Tool):
         band = self.parameterAsInt(job.parameters, "BAND", job.context)
         source = CostSource(self._costs, band, common_crs(layers, job.feedback))
         source.check_memory(sites=2, extra_bytes=_BYTES_PER_CELL * source.frame.cell_count)
-        surface = source.load(job.progress.stage("Reading costs", 0, 0.12))
+        surface = source.load(job.progress.stage("Reading costs", 0, 0.17))
         surface.warn(job.feedback)
         return surface
 
