@@ -140,6 +140,12 @@ def site_layer(cells):
     return memory_layer("Point", rows, fields="site:string", name="sites")
 
 
+def lines(*paths):
+    """Lines through these (row, column), named L0, L1… in the field `name`."""
+    rows = [(line_wkt(*path), f"L{number}") for number, path in enumerate(paths)]
+    return memory_layer("LineString", rows, fields="name:string", name="lines")
+
+
 def records(output):
     """An output's features as dicts, with their vertices under "points"."""
     layer = output if isinstance(output, QgsVectorLayer) else QgsVectorLayer(str(output), "out")

@@ -9,8 +9,7 @@ from shapely.geometry import LineString
 
 from support.tools import (
     Feedback,
-    line_wkt,
-    memory_layer,
+    lines,
     records,
     refusal,
     run,
@@ -21,11 +20,6 @@ from support.tools import (
 pytestmark = pytest.mark.usefixtures("provider")
 
 TOOL = "priceroutes"
-
-
-def lines(*paths):
-    rows = [(line_wkt(*path), f"L{i}") for i, path in enumerate(paths)]
-    return memory_layer("LineString", rows, fields="name:string", name="drawn")
 
 
 @pytest.fixture(params=["raster", "grid"])

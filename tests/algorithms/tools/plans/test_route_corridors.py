@@ -13,6 +13,7 @@ from support.tools import (
     bands,
     centre,
     line_wkt,
+    lines,
     load,
     memory_layer,
     records,
@@ -25,11 +26,6 @@ from support.tools import (
 pytestmark = pytest.mark.usefixtures("provider")
 
 TOOL = "routecorridors"
-
-
-def lines(*paths):
-    rows = [(line_wkt(*path), f"L{number}") for number, path in enumerate(paths)]
-    return memory_layer("LineString", rows, fields="name:string", name="lines")
 
 
 def corridors(routes, costs, **options):
