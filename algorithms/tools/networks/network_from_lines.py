@@ -19,6 +19,7 @@ from ...core import InputError, Network, Progress, SparseGraph, greedy_subset_sp
 from ...core.arrays import Ints
 from ...core.graphs.network import collapse
 from ...layers import limits
+from ...layers.engine_note import log_engine
 from ...layers.lines.gap_advice import advice_on_islands
 from ...layers.lines.joining import Join, Joining
 from ...layers.lines.line_graph import LineGraph
@@ -252,7 +253,7 @@ class NetworkFromLines(Tool):
         log_islands(placement, islands, groups, job.feedback)
 
     def _span(self, job: Job, graph: SparseGraph, vertices: Ints, progress: Progress) -> Network:
-        return greedy_subset_spanner(
+        network = greedy_subset_spanner(
             graph,
             vertices,
             self.number(job, "K"),
@@ -260,3 +261,5 @@ class NetworkFromLines(Tool):
             progress=progress,
             **method_options(self, job),
         )
+        log_engine(graph, job.feedback)
+        return network
