@@ -21,6 +21,7 @@ from .shapes import POINT_BYTES, coordinates_of, unpacked
 MOST_SEGMENTS = 2_000_000
 
 _BYTES_PER_SEGMENT = 1000
+_FEATURES_AT_ONCE = 100
 
 
 class _Lines(NamedTuple):
@@ -89,8 +90,10 @@ def _read(
 ) -> _Lines:
     column = field_index(source, cost_field) if cost_field else None
     packed, rates, ids, segments = [], [], [], 0
-    for feature in features_with_geometry(source, feedback, progress.quiet()):
-        progress.advance()
+    # Asking QGIS about a cancel for each feature would take as long as reading it.
+    for number, feature in enumerate(features_with_geometry(source, feedback, Progress()), 1):
+        if number % _FEATURES_AT_ONCE == 0:
+            progress.advance(_FEATURES_AT_ONCE)
         parts = coordinates_of(feature.geometry())
         if parts is None:
             raise InputError(

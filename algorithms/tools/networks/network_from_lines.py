@@ -149,12 +149,12 @@ class NetworkFromLines(Tool):
             network = replace(collapse(graph, np.arange(len(km)), vertices), max_stretch=1.0)
             name, method, k = tr("All lines"), f"{self.ID} all", None
         else:
-            network = self._span(job, graph, vertices, job.progress.part(0.5, 0.97))
+            network = self._span(job, graph, vertices, job.progress.part(0.35, 0.97))
             chosen, k = chosen_method(self, job), self.number(job, "K")
             name = tr("{method} on lines", method=method_name(chosen))
             method = f"{self.ID} {chosen.value}"
 
-        writing = job.progress.stage("Writing the network", 0.6 if keeps_all else 0.97, 1)
+        writing = job.progress.stage("Writing the network", 0.5 if keeps_all else 0.97, 1)
         origin = Origin.of_lines(crs, lines.places, method, k)
         for caution in wide_area_cautions(
             placement.sites, placement.node_places, origin.frame, writing.quiet(), on_lines=True
@@ -179,7 +179,7 @@ class NetworkFromLines(Tool):
         sites, progress = self._sites.read(job, crs), job.progress
         context = job.context.transformContext()
         link_ends = read_link_ends(self._links, crs, context, progress.quiet())
-        reading = progress.stage("Reading the lines", 0, 0.3, self._feature_count)
+        reading = progress.stage("Reading the lines", 0, 0.2, self._feature_count)
         lines = read_lines(self._lines, crs, self.text(job, "COST_FIELD"), job.feedback, reading)
         job.feedback.pushInfo(tr("{count:,} segments of lines.", count=len(lines.tails)))
         joining = Joining(
@@ -188,13 +188,13 @@ class NetworkFromLines(Tool):
             tolerance=self.number(job, "TOLERANCE"),
             feedback=job.feedback,
         )
-        lines = joining.joined(lines, progress.stage("Joining the lines", 0.3, 0.4))
+        lines = joining.joined(lines, progress.stage("Joining the lines", 0.25, 0.3))
         self._check_spur_cost(job, lines)
         placed = with_spurs(
             lines,
             sites,
             job.feedback,
-            progress.stage("Placing sites", 0.4, 0.5).quiet(),
+            progress.stage("Placing sites", 0.3, 0.35).quiet(),
             link_ends=link_ends,
             rate=self.number(job, "SPUR_COST"),
             leave_out=self.choice(job, "UNREACHABLE") == 1,
