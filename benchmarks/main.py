@@ -20,6 +20,7 @@ def main() -> None:
     import quality
     import releases
     import speed
+    import thin_graphs
 
     def on_data(suite: Callable[[Path], None]) -> Callable[[], None]:
         @wraps(suite)
@@ -32,8 +33,8 @@ def main() -> None:
         return run
 
     suites: list[Callable[[], None]] = [
-        releases.core, releases.long_jobs,
-        speed.peers, speed.scale, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
+        releases.core, releases.long_jobs, thin_graphs.lattices, on_data(thin_graphs.helsinki),
+        speed.peers, speed.scale, speed.progress, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
         lines.from_lines,
         speed.recipe, quality.fewest, plans.refining, plans.corridors,
         *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),

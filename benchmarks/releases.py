@@ -1,4 +1,4 @@
-"""Today's code beside the first release, taken from git, and beside the newest SciPy."""
+"""Today's code beside the last release, taken from git, and beside the newest SciPy."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any
 from measure import HERE, Case, output_of, print_table, run_tool, scratch
 from speed import Rows, case
 
-RELEASE = "27217c1"
+RELEASE = "37e81cb"
 RUNS = 3
 
 
@@ -32,11 +32,11 @@ def folder_of(version: str) -> Path:
 
 
 def core_runs(one: Case, method: int, runs: int) -> list[dict[str, Any]]:
-    """The release, and then today's NumPy and Numba engines."""
+    """The release with NumPy, and then today's NumPy and Numba engines."""
     script, arguments = (sys.executable, HERE / "core_run.py"), (*one.arrays(), method, runs)
     return [
         json.loads(output_of(*script, folder_of(version), *arguments, GSS_SEARCH=engine))
-        for version, engine in ((RELEASE, ""), ("today", "numpy"), ("today", "numba"))
+        for version, engine in ((RELEASE, "numpy"), ("today", "numpy"), ("today", "numba"))
     ]
 
 
@@ -64,7 +64,7 @@ def core() -> None:
             )
 
     peer = f"SciPy {case('smooth', 20, 5).scipy(newest)[1]} (times Numba's)"
-    headings = "case", "routes", "release", "NumPy", "Numba", peer
+    headings = "case", "routes", "release, NumPy", "NumPy", "Numba", peer
     print_table("The core's seconds, best of three; all chose the same steps", headings, rows())
 
 

@@ -73,9 +73,35 @@ def scale() -> None:
         "bytes a cell",
         "estimate, MB",
         "longest pause, s",
-        "progress error",
+        "progress stray, points",
     )
     print_table("Scale", headings, rows())
+
+
+def progress() -> None:
+    """How far the bar gets from the share of the time that has gone. `scale` has larger cases."""
+
+    def rows() -> Rows:
+        routes = scratch("routes.gpkg")
+        for size, name in product((("smooth", 1000, 50), ("smooth", 1000, 300)), ENGINES):
+            one = case(*size)
+            plan = {"INPUT": routes, "SITES": one.inputs["SITES"]}
+            with engine(name):
+                runs = [
+                    run_tool("greedysubsetspanner", None, OUTPUT=routes, **one.inputs),
+                    run_tool("delaunayspanner", None, **one.inputs),
+                    run_tool("connectsites", None, **plan),
+                    run_tool("connectsites", None, COSTS=one.inputs["INPUT"], **plan),
+                ]
+            yield one.name, name, *map(stray, runs)
+
+    def stray(run: dict[str, Any]) -> str:
+        return f"{run['progress_error']:.0f} in {run['seconds']:.1f} s"
+
+    tools = "Greedy Subset", "Delaunay", "Connect Sites", "and refining"
+    print_table("The progress bar's worst stray, in points", ("case", "engine", *tools), rows())
+    greedy = run_tool("greedyspanner", None, **case("smooth", 1000, 50).inputs)
+    print(f"\nThe Greedy Spanner, on 1M cells: {stray(greedy)}.")
 
 
 def cancelling() -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
@@ -62,6 +63,19 @@ class Progress:
     def quiet(self) -> Progress:
         """A progress that only cancels, for work that its caller counts in other units."""
         return Progress(cancelled=self._cancelled, warn=self.warn)
+
+    def timed(self, start: float, end: float, seconds: float) -> Progress:
+        """A part that moves by the clock, for work that is expected to take this long."""
+        part, began = self.part(start, end, 1000 * seconds), time.monotonic()
+        owner = threading.current_thread()
+
+        def tick() -> bool:
+            if threading.current_thread() is not owner:
+                return self._cancelled()
+            part.advance(1000 * (time.monotonic() - began) - part.done)
+            return False
+
+        return Progress(cancelled=tick, announce=self._announce, warn=self.warn)
 
     def advance(self, work: float = 1.0) -> None:
         """Count work as done. Beyond the expected amount the bar slows, and never overshoots."""

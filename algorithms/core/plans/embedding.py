@@ -62,17 +62,22 @@ class Embedder:
 
     def embedded(self, forest: Forest, progress: Progress) -> Forest:
         steps, weights = [no_ints()], [0.0]
-        for root, end in _binary_trees(forest, self._rng):
+        trees = _binary_trees(forest, self._rng)
+        # Each branch is priced, which counts twice, and then linked.
+        progress = progress.part(0, 1, 3 * sum(2 * root.size - 1 for root, _ in trees))
+        quiet = progress.quiet()
+        for root, end in trees:
             anchors = forest.demand.anchors if len(forest.demand.anchors) else ints([end])
             starts, reach = self._price_upwards(forest.graph, root, progress)
             ends = np.flatnonzero(np.isin(reach.vertices, anchors))
             waiting = [(root, int(reach.vertices[ends[reach.costs[ends].argmin()]]))]
             while waiting:
                 branch, top = waiting.pop()
+                progress.advance()
                 if branch.weight:
                     feet, paths = starts.pop(branch)
                     if top not in paths:
-                        paths[top] = link(forest.graph, top, feet, branch.length, progress)
+                        paths[top] = link(forest.graph, top, feet, branch.length, quiet)
                     path = paths[top]
                     top = int(path.vertices[0])
                     steps.append(path.steps)
@@ -92,13 +97,15 @@ class Embedder:
             waiting += sorted(downwards[-1].children, key=lambda child: -child.size)
         starts: dict[_Branch, _Starts] = {}
         tops: dict[_Branch, Places] = {}
+        quiet = progress.quiet()
         for branch in reversed(downwards):
+            progress.advance(2)
             if branch.children:
                 feet = _meeting(*map(tops.pop, branch.children))
             else:
                 feet = Places(ints([branch.vertex]), np.zeros(1))
             if branch.weight:
-                starts[branch], tops[branch] = self._priced(graph, branch, feet, progress)
+                starts[branch], tops[branch] = self._priced(graph, branch, feet, quiet)
             else:
                 tops[branch] = feet
         return starts, tops[root]
@@ -111,7 +118,6 @@ class Embedder:
         shape = branch.vertex, branch.length, branch.site_beyond, branch.weight
         key = *shape, feet.vertices.tobytes(), feet.costs.tobytes()
         if key in self._known:
-            progress.advance(0)
             return self._known[key]
         starts, tops = _searched(graph, branch, feet, progress)
         if len(tops.vertices) <= min(_SMALL, self._room):

@@ -33,13 +33,16 @@ def exchanged(forest: Forest, progress: Progress) -> Forest:
         screen = Screen(forest, 1 - _LEAST_GAIN / 2)
         routes = list(dropwhile(screen.rules_out, routes))
     firsts = forest.network.first_steps[routes].tolist()
+    counting, progress = progress.part(0, 1, len(firsts)), progress.quiet()
 
     if is_plain and len(forest.graph.step_costs) <= _CROWDED * forest.network.route_count:
         tree = CrowdedTree(forest)
         for step in firsts:
+            counting.advance()
             tree.exchange(step, 1 - _LEAST_GAIN, progress)
         return tree.forest()
     for step in firsts:
+        counting.advance()
         network = forest.network
         for place in np.flatnonzero(network.steps == step):
             route = int(np.searchsorted(network.step_starts, place, "right")) - 1

@@ -16,6 +16,7 @@ from ..graphs.graph import Graph, SparseGraph
 from ..graphs.grid import Grid
 from ..graphs.spanning import spanning_forest, without_dead_ends
 from ..progress import Progress
+from ..search.engines import expect_work
 from ..spanners.arguments import as_graph, given_vertices
 from .forest import Demand, Forest
 from .refining import refined
@@ -26,6 +27,9 @@ _STARTS = 6
 # In steps searched: the work that further starts may take, and a search's fixed part.
 _BUDGET = 1_500_000
 _OVERHEAD = 4000
+# On a graph of more steps, Numba may be worth loading for searches that cover it this often.
+_LARGE = 100_000
+_SWEEPS = 50
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ def _steiner_tree(
     tree = _as_tree(graph, paths, terminals, len(terminals) <= 2)
     if tree.optimal:
         return tree
-    tree = _improved(graph, steps, tree, terminals, progress.part(0, 0.1 if exact else 1, _STARTS))
+    tree = _improved(graph, steps, tree, terminals, progress.part(0, 0.1 if exact else 1))
     if not exact:
         return tree
     steps = steps[without_dead_ends(*graph.ends(steps), _marks(graph, terminals))]
@@ -108,10 +112,13 @@ def steiner_forest(graph: Graph, sources: Ints, anchors: Ints, **options: Any) -
 def _improved(graph: Graph, steps: Ints, tree: Tree, terminals: Ints, progress: Progress) -> Tree:
     """Refine the tree. While work is cheap, also refine trees found on shaken costs."""
     demand, rng = Demand.joining(terminals, terminals[:1]), np.random.default_rng(0)
-    best = refined(Forest(graph, tree.steps, demand), progress.quiet(), _ROUNDS)
+    starts = 1 + min(_STARTS, _BUDGET // (len(terminals) * (len(steps) + _OVERHEAD)))
+    if len(steps) > _LARGE:
+        expect_work(graph, _SWEEPS, progress)
+    best = refined(Forest(graph, tree.steps, demand), progress.part(0, 1 / starts), _ROUNDS)
     ends, costs, tried = graph.ends(steps), graph.step_costs[steps], {tree.steps.tobytes()}
-    for _ in range(min(_STARTS, _BUDGET // (len(terminals) * (len(steps) + _OVERHEAD)))):
-        progress.advance()
+    for done in range(1, starts):
+        part = progress.part(done / starts, (done + 1) / starts)
         favoured = np.isin(steps, best.network.steps) & (rng.random(len(steps)) < 0.5)
         noise = rng.uniform(0.4, 1, graph.size)
         factors = noise[ends[0]] * noise[ends[1]] * np.where(favoured, 0.7, 1)
@@ -120,7 +127,7 @@ def _improved(graph: Graph, steps: Ints, tree: Tree, terminals: Ints, progress: 
         start = steps[_closure_paths(shaken, np.arange(len(steps)), matrix, terminals)]
         if start.tobytes() not in tried:
             tried.add(start.tobytes())
-            found = refined(Forest(graph, start, demand), progress.quiet(), _ROUNDS)
+            found = refined(Forest(graph, start, demand), part, _ROUNDS)
             best = min(best, found, key=lambda forest: forest.cost)
     return min(tree, _as_tree(graph, best.network.steps, terminals, False), key=lambda t: t.cost)
 

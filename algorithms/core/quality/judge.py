@@ -48,7 +48,7 @@ class Judge:
         self.sizes = subset_sizes(len(sites), *sizes)
         self._subsets = random_subsets(np.random.default_rng(seed), len(sites), subsets, self.sizes)
         sweeps = table.sweeps_to_complete()
-        self._cheapest = table.complete(progress.part(0, 0.6, sweeps * graph.sweep_size))
+        self._cheapest = table.complete(progress.part(0, 0.6, sweeps * table.sweep_size))
         self._pairs = np.triu(self._cheapest < np.inf, 1)
         searching = progress.part(0.6, 1, len(sites) / 4 * graph.sweep_size)
         self._closure, self._tree = _steiner_costs(

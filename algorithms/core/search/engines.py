@@ -57,7 +57,6 @@ def pool_of(grid: Grid) -> GridPool:
 def matrix_of(graph: Graph) -> StepMatrix:
     matrix = _matrices.get(graph)
     if matrix is None:
-        expect_work(graph, 0, Progress())
         matrix = _matrices[graph] = StepMatrix(graph)
     return matrix
 
@@ -66,8 +65,12 @@ def _kind(graph: Graph) -> int:
     return len(graph.directions) if isinstance(graph, Grid) else compiler.SPARSE
 
 
+def is_compiled(graph: Graph) -> bool:
+    return compiler.ready_kernels(_kind(graph)) is not None
+
+
 def _ready_engine(graph: Graph) -> str:
-    return NUMBA if compiler.ready_kernels(_kind(graph)) else NUMPY
+    return NUMBA if is_compiled(graph) else NUMPY
 
 
 def will_compile(cells: float, kind: int) -> bool:

@@ -10,12 +10,10 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..progress import Progress
+from .effort import Speed
 from .site_costs import SiteCosts
 
 Pair = tuple[int, int]
-
-# For progress bars: a look at one site's row costs about this many relaxed cells for each site.
-_BOOKKEEPING = 3
 
 
 def every_pair(table: SiteCosts, progress: Progress) -> Iterator[Pair]:
@@ -37,8 +35,9 @@ class PairQueue:
         self._count = len(table.sites)
         self._waiting = np.triu(table.lower < math.inf, 1)
         table.add_landmarks(progress)
+        self._row_work = Speed.of(table.graph).bookkeeping * self._count
         for site in range(self._count):
-            progress.advance(_BOOKKEEPING * self._count)
+            progress.advance(self._row_work)
             table.infer(site)
         # One entry a site, for its cheapest waiting pair. Keys only rise, so stale ones are low.
         self._heap = [(0.0, site) for site in range(self._count)]
@@ -47,7 +46,7 @@ class PairQueue:
     def turns(self) -> Iterator[int]:
         """The site whose pair may be the cheapest left, again and again until none is."""
         while self._heap:
-            self._progress.advance(_BOOKKEEPING * self._count)
+            self._progress.advance(self._row_work)
             site = heapq.heappop(self._heap)[1]
             self._leads = self._cheapest_partner(site) is not None
             while self._leads:
@@ -86,10 +85,3 @@ class PairQueue:
         if table.lower[a, b] == key:
             table.tighten(a, b, enough[b], self._progress)
         return None
-
-
-def expected_work(table: SiteCosts) -> float:
-    """About how many cells are relaxed in emptying a queue, from runs on random terrains."""
-    count = len(table.sites)
-    sweeps = min(0.3 * count + 1, 14) + table.landmark_count
-    return sweeps * table.graph.sweep_size + 9 * count * _BOOKKEEPING * count

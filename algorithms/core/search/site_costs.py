@@ -66,7 +66,7 @@ class SiteCosts:
     def _sweep(self, sites: list[int], others: Ints, progress: Progress) -> None:
         def costs_from(site: int, progress: Progress) -> Floats:
             if self.skeleton:
-                progress.advance(self.graph.sweep_size)
+                progress.advance(self.sweep_size)
                 return self.skeleton.costs_from(int(self.sites[site]), self.sites[others])
             with closing(open_search(self.graph, int(self.sites[site]))) as search:
                 search.reach(self.sites[others], progress)
@@ -97,6 +97,11 @@ class SiteCosts:
         """Get the engine ready for as much as a spanner searches."""
         if not self.skeleton:
             expect_work(self.graph, _sweeps(self.graph, len(self.sites)), progress)
+
+    @property
+    def sweep_size(self) -> int:
+        """For progress bars: the vertices that a full sweep visits."""
+        return self.skeleton.size if self.skeleton else self.graph.sweep_size
 
     @property
     def grows_balls(self) -> bool:
@@ -196,7 +201,8 @@ class SiteCosts:
 
     def sweeps_to_complete(self) -> float:
         """About how many full sweeps `complete` takes, for progress bars."""
-        return 0.4 * int(np.count_nonzero(~self.exact.all(axis=1)))
+        unknown = int(np.count_nonzero(~self.exact.all(axis=1)))
+        return 0.4 * unknown if self.grows_balls else unknown
 
 
 def spanner_sweeps(sites: int) -> float:

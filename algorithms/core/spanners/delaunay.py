@@ -14,6 +14,7 @@ from ..graphs.graph import Graph
 from ..graphs.network import Network, collapse
 from ..progress import Progress
 from ..search.cheapest_path import cheapest_path
+from ..search.effort import Speed
 from ..search.engines import open_search
 from ..search.site_costs import SiteCosts
 from .arguments import given_vertices, site_cost_table
@@ -39,7 +40,8 @@ def delaunay_spanner(
     table = site_cost_table(graph, sites, allow_islands=allow_islands, progress=progress.quiet())
     points = _points_of(table, sites, points)
     table.expect_searches(progress)
-    searching = progress.stage("Routing between neighbours", 0, 1, _expected_work(table))
+    work = Speed.of(table.graph).delaunay_work(table.graph.sweep_size, len(table.sites))
+    searching = progress.stage("Routing between neighbours", 0, 1, work)
     steps = [
         _route_sides(table.graph, table.sites[island], points[island], searching)
         for island in table.islands
@@ -59,10 +61,6 @@ def _points_of(table: SiteCosts, sites: Any, points: Any) -> Floats:
             "Give `points`: one finite (x, y) for each of {count} sites.", count=len(given)
         )
     return points[np.unique(given, return_index=True)[1]]
-
-
-def _expected_work(table: SiteCosts) -> float:
-    return min(len(table.sites) / 2, 9) * table.graph.sweep_size
 
 
 def delaunay_pairs(points: Floats) -> Ints:
@@ -118,6 +116,8 @@ def _route_sides(graph: Graph, sites: Ints, points: Floats, progress: Progress) 
                 partners[other].discard(source)
                 path = cheapest_path(graph, search, int(sites[other]), network)
                 network.update(path.steps.tolist())
+                # A site has about three sides of its own.
+                progress.advance(Speed.of(graph).path / 6)
     return np.fromiter(network, np.int64, len(network))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..graphs.network import Network, collapse
 from ..progress import Progress
 from ..quality.stretch import max_stretch
+from ..search.effort import Speed
 from ..search.pair_queue import Pair, PairQueue, every_pair
 from ..search.site_costs import SiteCosts
 from .arguments import Method, check_k, check_method, site_cost_table
@@ -77,11 +78,12 @@ def greedy_subset_spanner(
         pairs = every_pair(table, counting)
     else:
         pairs = _pairs_over_k(table, growing, k, counting)
-    for a, b in pairs:
+    for earlier, (a, b) in enumerate(pairs):
         ends = int(table.sites[a]), int(table.sites[b])
         growing.add(
             paths.route(ends, table.lower[a, b], growing.steps, growing.step_set, searching)
         )
+        searching.advance(Speed.of(graph).path_work(earlier, len(table.sites)))
     network = collapse(graph, growing.steps, table.sites)
 
     rng = np.random.default_rng(seed)

@@ -15,7 +15,7 @@ from ...core.designs.costing import Design, costed, pipe_capital
 from ...core.errors import InputError, abridge
 from ...core.graphs.network import Network
 from ...core.plans.forest import Demand, Forest
-from ...core.plans.refining import EXPECTED_SWEEPS, refined
+from ...core.plans.refining import refined
 from ...core.progress import Progress
 from ...core.search.cheapest_path import cheapest_path
 from ...core.search.engines import open_search
@@ -124,8 +124,7 @@ class Refiner:
         if not len(plan.routes):
             return None, cost
         grid = self.surface.grid
-        progress = progress.part(0, 1, EXPECTED_SWEEPS * grid.sweep_size)
-        laid = Forest(grid, self._laid(plan, progress), demand)
+        laid = Forest(grid, self._laid(plan, progress.quiet()), demand)
         forest = refined(laid, progress)
         if not self.own:
             return forest, laid.cost

@@ -22,6 +22,7 @@ from ...translation import tr
 from .inputs import Parameters
 from .parameters import real
 from .site_inputs import SiteInputs, declare_site_fields, declare_site_layers, declare_unreachable
+from .timetable import Timetable
 from .tool import Job, Tool
 
 
@@ -32,6 +33,8 @@ class Study:
     surface: CostSurface
     placement: Placement | None
     table: SiteCosts | None
+    # The share of the progress that loading has taken.
+    loaded: float = 1.0
 
     def with_sites(self) -> tuple[Placement, SiteCosts]:
         if self.placement is None or self.table is None:
@@ -79,6 +82,10 @@ class SiteTool(Tool):
         """The memory needed beyond one search. Also the place to refuse a job early."""
         return 0
 
+    def seconds_after_loading(self, job: Job, times: Timetable) -> float:
+        """About how long the rest takes, if `load` is given its progress too."""
+        return 0
+
     def load(self, job: Job, progress: Progress) -> Study:
         parameters, context, feedback = job.parameters, job.context, job.feedback
         crss = [(self._raster.name, self._raster.frame.crs), *self._sites.crss]
@@ -103,13 +110,19 @@ class SiteTool(Tool):
             )
         )
 
-        surface = source.load(progress.stage("Reading costs", 0, 0.25))
+        searches = self.SEARCHES_BETWEEN_SITES
+        times = Timetable.of(
+            source.frame.cell_count, source.neighbours, site_count, searches=searches
+        )
+        read, compiled, loaded = times.shares(self.seconds_after_loading(job, times))
+        surface = source.load(progress.stage("Reading costs", 0, read))
         surface.warn(feedback)
         if sites is None:
-            return Study(surface, None, None)
-        placing = progress.stage("Placing sites", 0.25, 1)
-        if self.SEARCHES_BETWEEN_SITES:
-            expect_work(surface.grid, spanner_sweeps(site_count), placing)
+            return Study(surface, None, None, loaded)
+        if searches:
+            compiling = progress.timed(read, compiled, times.compiling)
+            expect_work(surface.grid, spanner_sweeps(site_count), compiling)
+        placing = progress.stage("Placing sites", compiled, loaded)
         lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
         snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)
         placement = place_sites(
@@ -122,4 +135,4 @@ class SiteTool(Tool):
             leave_out=lenient,
         )
         table = connect(placement, surface, feedback, placing, allow_islands=lenient)
-        return Study(surface, placement, table)
+        return Study(surface, placement, table, loaded)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from ...core import Network, Progress, delaunay_spanner
 from ...translation import tr
 from ..framework.site_tool import Study
+from ..framework.timetable import Timetable
 from ..framework.tool import Job
 from .spanner_tool import SpannerTool
 
 
 class DelaunaySpanner(SpannerTool):
     ID = "delaunayspanner"
-    STAGES = (0.15, 0.98)
+    WRITING = 0.08
 
     def shortHelpString(self) -> str:
         return tr(
@@ -34,6 +35,9 @@ class DelaunaySpanner(SpannerTool):
             "limit on the detour between others",
             count=int(network.is_site.sum()),
         )
+
+    def seconds_after_loading(self, job: Job, times: Timetable) -> float:
+        return times.speed.cell_seconds * times.speed.delaunay_work(times.cells, times.sites)
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         table, points = study.with_sites()[1], study.site_points()

@@ -8,15 +8,18 @@ from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
 from ..framework.parameters import declare_k
 from ..framework.site_tool import Study
+from ..framework.timetable import Timetable
 from ..framework.tool import Job
 from .spanner_tool import SpannerTool
+
+_SECONDS_PER_CELL = 3e-5
 
 
 class GreedySpanner(SpannerTool):
     ID = "greedyspanner"
     SITES_OPTIONAL = True
     SEARCHES_BETWEEN_SITES = False
-    STAGES = (0.05, 0.4)
+    WRITING = 0.78
 
     def shortHelpString(self) -> str:
         return tr(
@@ -50,6 +53,9 @@ class GreedySpanner(SpannerTool):
             "join any two cells that have a path for at most {k:g} times its cheapest cost",
             k=self.number(job, "K"),
         )
+
+    def seconds_after_loading(self, job: Job, times: Timetable) -> float:
+        return _SECONDS_PER_CELL * times.cells
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         return greedy_spanner(

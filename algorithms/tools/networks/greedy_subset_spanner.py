@@ -8,11 +8,13 @@ from qgis.core import (
 
 from ...core import Network, Progress, greedy_subset_spanner
 from ...core.spanners.greedy_subset import routes_most_pairs
+from ...core.spanners.subset_stages import times_routing
 from ...layers import limits
 from ...layers.rasters.cost_surface import CostSource
 from ...translation import tr
 from ..framework.parameters import declare_k
 from ..framework.site_tool import Study
+from ..framework.timetable import Timetable
 from ..framework.tool import Job
 from .method_inputs import (
     chosen_method,
@@ -75,6 +77,10 @@ class GreedySubsetSpanner(SpannerTool):
         if self.parameterAsBoolean(job.parameters, "PRE_PRUNE", job.context):
             extra += limits.greedy_bytes(source.estimate_open_cells(), source.neighbours)
         return extra
+
+    def seconds_after_loading(self, job: Job, times: Timetable) -> float:
+        routing = times.speed.cell_seconds * times.speed.subset_work(times.cells, times.sites)
+        return routing * times_routing(chosen_method(self, job), times.sites)
 
     def span(self, job: Job, study: Study, progress: Progress) -> Network:
         parameters, context = job.parameters, job.context

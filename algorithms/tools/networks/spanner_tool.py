@@ -17,8 +17,8 @@ from .network_results import NetworkResult, declare_links, declare_network_resul
 
 class SpannerTool(SiteTool):
     SITES_OPTIONAL: ClassVar[bool] = False
-    # Where on the progress bar loading ends, and where writing starts.
-    STAGES: ClassVar[tuple[float, float]] = (0.06, 0.98)
+    # Its share of the time after loading.
+    WRITING: ClassVar[float] = 0.03
 
     def declare_options(self) -> None:
         """Declare the tool's own parameters and results."""
@@ -49,9 +49,9 @@ class SpannerTool(SiteTool):
         declare_network_results(self, nodes_by_default=not self.SITES_OPTIONAL)
 
     def compute(self, job: Job) -> dict[str, Any]:
-        loaded, spanned = self.STAGES
-        study = self.load(job, job.progress.part(0, loaded))
-        network = self.span(job, study, job.progress.part(loaded, spanned))
+        study = self.load(job, job.progress)
+        spanned = 1 - self.WRITING * (1 - study.loaded)
+        network = self.span(job, study, job.progress.part(study.loaded, spanned))
         log_engine(study.surface.grid, job.feedback)
 
         writing = job.progress.stage("Writing the network", spanned, 1)

@@ -33,6 +33,8 @@ from ..framework.plan_tool import PlanTool
 from ..framework.site_inputs import declare_site_fields, declare_site_layers
 from ..framework.tool import Job
 
+_READING_SECONDS = 0.2
+
 
 class ConnectSites(PlanTool):
     ID = "connectsites"
@@ -92,15 +94,16 @@ class ConnectSites(PlanTool):
         )
 
     def compute(self, job: Job) -> dict[str, Any]:
-        network = self.read_network(job)
+        read, loaded, solved, refined = self._stages(job)
+        reading = job.progress.timed(0, read, _READING_SECONDS)
+        network = self.read_network(replace(job, progress=reading))
         to_storage = self.choice(job, "GOAL") == 1
         served = self._sites.read_on(job, network, self.crs, with_hubs=not to_storage)
         sites, nodes = served.sites, served.nodes
         needed, anchors = _ends_by_role(sites, nodes) if to_storage else _ends(sites, nodes)
-        refiner = self.load_refiner(job, network, job.progress.part(0.02, 0.05))
+        refiner = self.load_refiner(job, network, job.progress.part(read, loaded))
 
-        solved = 0.2 if refiner else 0.95
-        solving = job.progress.stage("Finding the tree", 0.05, solved)
+        solving = job.progress.stage("Finding the tree", loaded, solved)
         try:
             tree = self._solve(job, network, needed, anchors if to_storage else None, solving)
         except IslandsError as error:
@@ -116,20 +119,26 @@ class ConnectSites(PlanTool):
             np.isin(nodes, reached),
         )
         if refiner:
-            refining = job.progress.stage("Refining on the raster", solved, 0.95)
+            refining = job.progress.stage("Refining on the raster", solved, refined)
             plan = refiner.refine_tree(plan, anchors, refining)
             log_engine(refiner.surface.grid, job.feedback)
         plan = replace(plan, cautions=served.cautions + plan.cautions)
         # On a raster, only a single path is known to be the cheapest.
         is_a_path = len(np.setdiff1d(needed, anchors)) < 2
         report = TreeReport(plan, to_storage, tree.optimal, is_a_path if refiner else tree.optimal)
-        self._write(job, report)
+        self._write(job, report, job.progress.stage("Writing the plan", refined, 1))
         return {
             "TOTAL_COST": plan.cost,
             "TOTAL_KM": plan.km,
             "SAVING": plan.saving,
             "OPTIMAL": report.proven,
         }
+
+    def _stages(self, job: Job) -> tuple[float, float, float, float]:
+        """Where on the bar they end: reading the network, reading costs, solving and refining."""
+        if self.parameterAsBoolean(job.parameters, "EXACT", job.context):
+            return (0.02, 0.05, 0.6, 0.98) if self._costs else (0.05, 0.05, 0.95, 0.95)
+        return (0.04, 0.08, 0.13, 0.99) if self._costs else (0.35, 0.35, 0.88, 0.88)
 
     def _solve(
         self,
@@ -158,8 +167,8 @@ class ConnectSites(PlanTool):
             )
         return tree
 
-    def _write(self, job: Job, report: TreeReport) -> None:
-        plan, writing = report.plan, job.progress.stage("Writing the plan", 0.95, 1)
+    def _write(self, job: Job, report: TreeReport, writing: Progress) -> None:
+        plan = report.plan
         routes = chosen_routes_table(plan.network, plan.routes, plan.record)
         job.outputs.write("OUTPUT", routes, writing)
         name = tr("Tree of {count} sites", count=int(plan.used.sum()))

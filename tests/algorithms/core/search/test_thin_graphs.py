@@ -17,7 +17,7 @@ from gss.algorithms.core import (
     greedy_subset_spanner,
     site_cost_table,
 )
-from gss.algorithms.core.search import engines
+from gss.algorithms.core.search import compiler, engines
 from gss.algorithms.core.search.sparse import dijkstra as sparse_search
 from support import reference
 from support.networks import (
@@ -30,9 +30,12 @@ from support.networks import (
     stretches,
 )
 
-pytestmark = pytest.mark.usefixtures("engine")
-
 street_costs = st.sampled_from(list(STREET_COSTS))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def on_each_engine(engine):
+    compiler.compile_kernels(compiler.SPARSE, Progress())
 
 
 @contextmanager

@@ -1,0 +1,48 @@
+"""About how long searches take, for progress bars. The figures come from seeded terrains.
+
+They are seconds on one machine. A bar needs only their ratios, which differ less among machines.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..graphs.graph import Graph
+from .engines import is_compiled
+
+LOADING_NUMBA_SECONDS = 0.6
+# For each site: the paths that are routed, and the looks at its row of the table.
+_PATHS, _TURNS = 1.7, 9
+
+
+@dataclass(frozen=True)
+class Speed:
+    """An engine's seconds to relax a cell, and what other work takes in relaxed cells."""
+
+    cell_seconds: float
+    # Beyond the cells of its search: for each path, and for each site of a row of the table.
+    path: float
+    bookkeeping: float
+
+    @staticmethod
+    def of(graph: Graph) -> Speed:
+        return COMPILED if is_compiled(graph) else PLAIN
+
+    def subset_work(self, sweep_size: int, sites: int, sweeps: float | None = None) -> float:
+        """Of the Greedy Subset Spanner, after the sweep that finds the islands."""
+        if sweeps is None:
+            sweeps = min(0.38 * sites, 2.2 * math.sqrt(sites))
+        paths, turns = _PATHS * (sites - 1), _TURNS * sites
+        return sweeps * sweep_size + paths * self.path + turns * sites * self.bookkeeping
+
+    def path_work(self, earlier: int, sites: int) -> float:
+        """A path takes longer the more of the network there is to discount."""
+        return self.path * (0.2 + 1.6 * min(earlier / (_PATHS * sites), 1))
+
+    def delaunay_work(self, sweep_size: int, sites: int) -> float:
+        return min(0.2 * sites, 3.3 * sites**0.15) * sweep_size + sites * self.path / 2
+
+
+PLAIN = Speed(cell_seconds=2.9e-7, path=50_000, bookkeeping=1.5)
+COMPILED = Speed(cell_seconds=4.5e-8, path=110_000, bookkeeping=9)

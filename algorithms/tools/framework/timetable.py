@@ -1,0 +1,45 @@
+"""The seconds that loading a raster and its sites may take, which share out the progress bar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...core.optional_numba import is_installed
+from ...core.search import compiler, effort
+from ...core.search.engines import will_compile
+from ...core.search.site_costs import spanner_sweeps
+
+_START_SECONDS = 0.08
+_READING_SECONDS_PER_CELL = 1e-7
+
+
+@dataclass(frozen=True)
+class Timetable:
+    cells: int
+    sites: int
+    speed: effort.Speed
+    reading: float
+    compiling: float
+    first_sweep: float
+
+    @classmethod
+    def of(cls, cells: int, neighbours: int, sites: int, *, searches: bool) -> Timetable:
+        kind = neighbours // 2
+        compiles = searches and is_installed() and will_compile(spanner_sweeps(sites) * cells, kind)
+        speed = effort.COMPILED if compiles or compiler.ready_kernels(kind) else effort.PLAIN
+        return cls(
+            cells=cells,
+            sites=sites,
+            speed=speed,
+            reading=_START_SECONDS + _READING_SECONDS_PER_CELL * cells,
+            compiling=effort.LOADING_NUMBA_SECONDS if compiles else 0,
+            # The compiled engine sweeps from two sites.
+            first_sweep=speed.cell_seconds * cells * (2 if speed is effort.COMPILED else 1),
+        )
+
+    def shares(self, seconds_after: float) -> tuple[float, float, float]:
+        """Where on the bar reading, compiling and the first sweep end."""
+        compiled = self.reading + self.compiling
+        swept = compiled + self.first_sweep
+        total = swept + seconds_after
+        return self.reading / total, compiled / total, swept / total
