@@ -34,8 +34,8 @@ def main() -> None:
 
     suites: list[Callable[[], None]] = [
         releases.core, releases.long_jobs, thin_graphs.lattices, on_data(thin_graphs.helsinki),
-        speed.peers, speed.scale, speed.progress, speed.cancelling, speed.delaunay, speed.greedy, speed.inputs,
-        lines.from_lines,
+        speed.peers, speed.scale, speed.progress, speed.cancelling, speed.delaunay, speed.greedy,
+        speed.inputs, lines.from_lines,
         speed.recipe, quality.fewest, plans.refining, plans.corridors,
         *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),
     ]  # fmt: skip

@@ -54,7 +54,7 @@ def helsinki(data: Path) -> None:
     runs = [*_release_and_engines("tree"), _run("mehlhorn")]
     names = "release", *ENGINES, f"NetworkX {runs[-1]['version']}, Mehlhorn"
     print_table(
-        f"The tree of {len(streets.sites)} buildings on {streets.matrix.nnz:,} edges, best of three",
+        f"Joining {len(streets.sites)} buildings on {streets.matrix.nnz:,} edges, best of three",
         ("tree", "km", "CPU seconds", "share of the release's"),
         (
             (

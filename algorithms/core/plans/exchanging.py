@@ -11,10 +11,10 @@ from ..arrays import Bools, Floats, ranges
 from ..graphs.graph import SparseGraph
 from ..progress import Progress
 from ..search.engines import open_spread
-from .crowded_tree import CrowdedTree
 from .forest import Forest
 from .linking import Places, link
-from .screening import Screen
+from .plain_trees.crowded_tree import CrowdedTree
+from .plain_trees.screening import Screen
 
 # A gain below this share of the route's cost may be rounding.
 _LEAST_GAIN = 1e-6

@@ -33,7 +33,7 @@ from ..framework.plan_tool import PlanTool
 from ..framework.site_inputs import declare_site_fields, declare_site_layers
 from ..framework.tool import Job
 
-_READING_SECONDS = 0.2
+_READING_SECONDS = 0.1
 
 
 class ConnectSites(PlanTool):
@@ -97,11 +97,12 @@ class ConnectSites(PlanTool):
         read, loaded, solved, refined = self._stages(job)
         reading = job.progress.timed(0, read, _READING_SECONDS)
         network = self.read_network(replace(job, progress=reading))
+        loading = job.progress.part(read, loaded)
         to_storage = self.choice(job, "GOAL") == 1
         served = self._sites.read_on(job, network, self.crs, with_hubs=not to_storage)
         sites, nodes = served.sites, served.nodes
         needed, anchors = _ends_by_role(sites, nodes) if to_storage else _ends(sites, nodes)
-        refiner = self.load_refiner(job, network, job.progress.part(read, loaded))
+        refiner = self.load_refiner(job, network, loading)
 
         solving = job.progress.stage("Finding the tree", loaded, solved)
         try:
@@ -138,7 +139,7 @@ class ConnectSites(PlanTool):
         """Where on the bar they end: reading the network, reading costs, solving and refining."""
         if self.parameterAsBoolean(job.parameters, "EXACT", job.context):
             return (0.02, 0.05, 0.6, 0.98) if self._costs else (0.05, 0.05, 0.95, 0.95)
-        return (0.04, 0.08, 0.13, 0.99) if self._costs else (0.35, 0.35, 0.88, 0.88)
+        return (0.04, 0.08, 0.13, 0.99) if self._costs else (0.3, 0.42, 0.85, 0.85)
 
     def _solve(
         self,

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gss.algorithms.core import Progress, SparseGraph, steiner_tree
 from gss.algorithms.core.plans import embedding, exchanging
 from gss.algorithms.core.plans.forest import Demand, Forest
-from gss.algorithms.core.plans.screening import Screen
+from gss.algorithms.core.plans.plain_trees.screening import Screen
 from support import reference
 from support.networks import STREET_COSTS, random_sites, random_streets, seeds
 

@@ -11,11 +11,11 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from ..arrays import Ints, ints
-from ..progress import Progress
-from ..search.engines import matrix_of
-from .forest import Forest
-from .linking import Places, link
+from ...arrays import Ints, ints
+from ...progress import Progress
+from ...search.engines import matrix_of
+from ..forest import Forest
+from ..linking import Places, link
 
 
 class CrowdedTree:

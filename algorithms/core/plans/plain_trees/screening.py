@@ -12,9 +12,9 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Ints, directed_matrix
-from ..search.engines import matrix_of
-from .forest import Forest
+from ...arrays import Ints, directed_matrix
+from ...search.engines import matrix_of
+from ..forest import Forest
 
 
 class Screen:

@@ -1,0 +1,1 @@
+"""Quicker exchanging for a tree whose steps cost the same whatever they carry."""
