@@ -83,7 +83,7 @@ def _merged(edges: Edges, is_kept: Bools) -> tuple[Edges, Ints]:
     # The two ends at a vertex add up to its sum, so each gives the other.
     partners = np.bincount(ends[inner], inner)[ends[inner]].astype(np.int64) - inner
     touching = directed_matrix(inner >> 1, partners >> 1, np.ones(len(inner)), count)
-    chain_count, chains = connected_components(touching, connection="strong")
+    chain_count, chains = connected_components(touching, directed=False)
 
     outer = outer[stable_order(chains[outer >> 1])]
     open_chains = chains[outer[::2] >> 1]

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Ints, both_ways, no_ints
+from ...errors import InputError
 from ...graphs.graph import Graph, SparseGraph
 from ..interface import Arcs
 from .arc_matrix import ArcMatrix
@@ -34,6 +35,13 @@ class StepMatrix:
         # The step of each entry.
         self.steps = steps[edges]
         weights = graph.step_costs.take(self.steps).astype(np.float64)
+        # A search would walk such a step to and fro for ever.
+        if weights.min(initial=0) < 0:
+            raise InputError(
+                "Step {step} costs {cost}. Costs must be zero or more.",
+                step=self.steps[weights.argmin()],
+                cost=weights.min(),
+            )
         self._arcs = ArcMatrix(starts, ends, weights, len(self.vertices))
         self._graph = weakref.proxy(graph)
         self._revision, self._altered = graph.revision, list(graph.altered)

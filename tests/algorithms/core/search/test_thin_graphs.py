@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from gss.algorithms.core import (
     Cancelled,
+    InputError,
     Method,
     Progress,
     SparseGraph,
@@ -148,6 +149,19 @@ def test_a_ball_follows_the_costs_as_they_are_altered(seed, costs, few):
             with graph.tolled(everywhere[::7], 5, np.arange(3)):
                 check_ball()
         check_ball()
+
+
+def test_a_ring_apart_from_the_sites_is_dropped():
+    tails, heads = np.array([[0, 1], [2, 3], [3, 4], [4, 5], [5, 2], [2, 6], [4, 7]]).T
+    with skeletons():
+        table = site_cost_table(SparseGraph(8, tails, heads, np.ones(7)), [0, 1])
+    assert (table.skeleton.size, table.lower[0, 1]) == (2, 1)
+
+
+def test_a_negative_step_is_refused():
+    graph = SparseGraph(3, np.array([0, 1]), np.array([1, 2]), np.array([1, -2]))
+    with pytest.raises(InputError, match="Step 1 costs -2"):
+        greedy_subset_spanner(graph, [0, 2])
 
 
 def test_the_engine_that_searched_is_named(engine):
