@@ -1,5 +1,6 @@
 """Makes the checkout importable as `gss`, and starts one real QGIS for the tests that need it."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -7,11 +8,17 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal import conjecture
 
 import headless
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# Hypothesis would parse every loaded module for constants. That takes seconds in each worker, and
+# makes a test's examples depend on the tests before it.
+providers = getattr(conjecture, "providers", None)
+if hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 headless.import_plugin()
 # The engine that a stock QGIS has. Tests that use `engine` run on both.
 os.environ.setdefault("GSS_SEARCH", "numpy")
@@ -29,6 +36,8 @@ def provider():
 def project(provider):
     from qgis.core import QgsProject
 
+    # A run in an earlier test is remembered there, even without this fixture.
+    QgsProject.instance().clear()
     yield QgsProject.instance()
     QgsProject.instance().clear()
 
@@ -75,6 +84,11 @@ def pytest_collection_modifyitems(items):
     """In parallel, a long file that came last would leave the other workers idle."""
     if "PYTEST_XDIST_WORKER" in os.environ:
         items.sort(key=lambda item: item.path.name not in _LONG_FILES)
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the garbage collector need not walk it again and again."""
+    gc.freeze()
 
 
 def pytest_sessionfinish(session, exitstatus):

@@ -41,7 +41,7 @@ def test_the_tutorial(project, tmp_path):
     report = tmp_path / "report.html"
     design = run(
         "designccsnetwork", log, INPUT=routes, SITES=sites, GOAL=1, TARGET=12, COSTS=grid,
-        SITE_RESULTS="TEMPORARY_OUTPUT", REPORT=report,
+        SITE_RESULTS="TEMPORARY_OUTPUT", REPORT=report, TIME_LIMIT=900,
     )  # fmt: skip
     answer = "takes 131 km of pipe, and costs $559.3M a year, or $46.6 a tonne"
     both_say(answer)

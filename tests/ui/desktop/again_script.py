@@ -79,6 +79,9 @@ def design_three_times():
     groups = project.layerTreeRoot().findGroups()
     seen["groups"] = [[group.name(), group.isVisible()] for group in groups]
     seen["reports"] = reports()
+    choose("routecorridors")
+    seen["corridors"] = shown("INPUT", "COSTS")
+    dialog().close()
 
 
 def use_a_newer_network():

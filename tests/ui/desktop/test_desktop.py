@@ -143,6 +143,7 @@ def test_the_design_opens_on_the_network_and_then_as_it_was_run(again):
     assert again["first"] == [*LAYERS, 0]
     assert again["second"] == [*LAYERS, 1, 3]
     assert again["newer"] == [LAYERS[0], "Delaunay: routes", 8]
+    assert again["corridors"] == [f"{NAMES[0]}: pipes", LAYERS[2]]
 
 
 def test_a_typed_target_chooses_its_goal_and_another_goal_clears_it(again):

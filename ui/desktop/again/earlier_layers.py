@@ -74,6 +74,9 @@ def _costs(project: QgsProject, record: Record) -> dict[str, Any]:
     name = "COSTS" if "COSTS" in values or "BAND" not in values else "INPUT"
     if values.get(name):
         return {"COSTS": values[name], "BAND": values.get("BAND")}
+    if "COSTS" not in values:
+        return {}
+    # A plan that was not refined has its network's.
     source = values.get("INPUT")
     network = project.mapLayer(source) if isinstance(source, str) else None
     earlier = record_of(network) if network is not None else None

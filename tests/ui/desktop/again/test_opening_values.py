@@ -117,3 +117,11 @@ def test_a_tool_that_takes_an_earlier_result_has_a_row_in_the_table(provider, to
     takes = STEPS[tool].takes if tool in STEPS else {}
     assert all(algorithm.parameterDefinition(name) for name in takes)
     assert ("COSTS" in takes) == (algorithm.parameterDefinition("COSTS") is not None)
+
+
+def test_a_network_on_lines_brings_its_sites_and_no_costs(study, opening):
+    lines = study.network(study.grid())
+    network = study.run("networkfromlines", INPUT=lines.id(), SITES=study.sites.id())
+    assert chosen(opening("networkfromlines"), "INPUT") == [lines.id()]
+    values = chosen(opening("designccsnetwork"), "INPUT", "SITES", "COSTS")
+    assert values == [network.id(), study.sites.id(), None]
