@@ -7,7 +7,7 @@ cancelled, and on Windows may deadlock when the thread ends.
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -43,6 +43,7 @@ class Solution(NamedTuple):
     values: Floats | None = None
     bound: float = -math.inf
     finished: bool = False
+    is_infeasible: bool = False
 
 
 def solves_whole_numbers() -> bool:
@@ -58,6 +59,7 @@ class Solver:
     def __init__(self) -> None:
         self._child = Child(needs=["scipy.optimize"])
         self._is_alone = False
+        self._in_thread: Future[Any] | None = None
 
     def __enter__(self) -> Solver:
         return self
@@ -72,21 +74,39 @@ class Solver:
         require("scipy.optimize")
         if seconds <= 0:
             return Solution()
+        self.submit(program, progress, seconds, gap)
+        return self.result(progress, 1.1 * seconds + _GRACE_SECONDS)
+
+    def submit(self, program: Program, progress: Progress, seconds: float, gap: float) -> None:
+        """Begin a solve, and leave the caller free until it asks for the `result`."""
+        require("scipy.optimize")
         task = {**vars(program), "seconds": seconds, "gap": gap}
         matrix = task.pop("matrix")
         task.update(data=matrix.data, indices=matrix.indices, starts=matrix.indptr)
         self._start(progress)
         if self._is_alone:
-            answer = progress.wait_for(_lasting_thread().submit(solver_process.solve, task).result)
+            self._in_thread = _lasting_thread().submit(solver_process.solve, task)
         else:
-            answer = self._ask(task, progress, 1.1 * seconds + _GRACE_SECONDS)
+            self._child.submit(solver_process.solve, task)
+
+    def is_done(self) -> bool:
+        return self._in_thread.done() if self._in_thread else self._child.is_done()
+
+    def result(self, progress: Progress, patience: float = math.inf) -> Solution:
+        if self._in_thread:
+            answer = progress.wait_for(self._in_thread.result)
+        else:
+            answer = self._hear_child(progress, patience)
         if answer is None:
             return Solution()
-        values = answer["values"] if len(answer["values"]) else None
-        return Solution(values, float(answer["bound"]), bool(answer["finished"]))
+        return Solution(
+            values=answer["values"] if len(answer["values"]) else None,
+            bound=float(answer["bound"]),
+            finished=bool(answer["finished"]),
+            is_infeasible=bool(answer["is_infeasible"]),
+        )
 
-    def _ask(self, task: dict[str, Any], progress: Progress, patience: float) -> Any:
-        self._child.submit(solver_process.solve, task)
+    def _hear_child(self, progress: Progress, patience: float) -> Any:
         try:
             return self._child.result(progress, patience)
         except TimeoutError:

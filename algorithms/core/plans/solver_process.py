@@ -41,6 +41,7 @@ def solve(task: Any) -> dict[str, Any]:
         "values": np.empty(0) if values is None else values,
         "bound": -math.inf if bound is None or math.isnan(bound) else bound,
         "finished": result.status == 0,
+        "is_infeasible": result.status == 2,
     }
 
 

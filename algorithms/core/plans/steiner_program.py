@@ -67,7 +67,8 @@ def solve_steiner(
     costs, whole = np.append(costs, np.zeros(flows * arcs)), np.arange(size) < arcs
     program = Program(costs, matrix, low, high, np.zeros(size), np.ones(size), whole)
     with Solver() as solver:
-        values, _, finished = solver.solve(program, progress, time_limit)
-    if values is None:
+        solution = solver.solve(program, progress, time_limit)
+    if solution.values is None:
         return None, False
-    return steps[(values[:arcs] > 0.5).reshape(2, -1).any(axis=0)], finished
+    is_used = (solution.values[:arcs] > 0.5).reshape(2, -1).any(axis=0)
+    return steps[is_used], solution.finished
