@@ -1,6 +1,9 @@
 """Spanners of cost rasters and sparse graphs. Needs NumPy and SciPy, and no QGIS."""
 
 from .costs.cost_model import cost_grid
+from .designs.capacity import most_captured
+from .designs.costing import Design
+from .designs.design import design_network
 from .designs.pipes.building.build import build_pipes
 from .designs.pipes.building.built import BuiltPipes, HeldPipe
 from .designs.pipes.hydraulics import (
@@ -36,6 +39,9 @@ from .designs.pipes.prices.regressions import gas_pipe_capital
 from .designs.pipes.prices.united_states import us_pipe_capital, us_pipeline, us_pump_capital
 from .designs.pipes.sizes import NOMINAL_SIZES, european_section, us_section, us_size_for
 from .designs.pipes.table import RouteLengths, size_table
+from .designs.pipes.trends import Trend
+from .designs.problem import DesignProblem, Facility, Link
+from .designs.standing import Outcome
 from .errors import Cancelled, InputError, IslandsError
 from .graphs.graph import Graph, SparseGraph
 from .graphs.grid import Grid
@@ -61,23 +67,30 @@ __all__ = [
     "Cancelled",
     "Conditions",
     "Corridor",
+    "Design",
+    "DesignProblem",
+    "Facility",
     "Grid",
     "HeldPipe",
     "InputError",
     "IslandsError",
+    "Link",
     "Method",
     "Network",
+    "Outcome",
     "PipeModel",
     "Progress",
     "RouteLengths",
     "SiteCosts",
     "SparseGraph",
     "Tree",
+    "Trend",
     "build_pipes",
     "capital_recovery_factor",
     "cost_grid",
     "delaunay_spanner",
     "design_flow",
+    "design_network",
     "european_pipe_capital",
     "european_pipe_model",
     "european_pipeline",
@@ -89,6 +102,7 @@ __all__ = [
     "implied_interest",
     "least_bore",
     "levelised_credit",
+    "most_captured",
     "own_pipe_model",
     "pressure_gradient",
     "pressure_loss",

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 
+from ...algorithms.core.designs.bounds import bound_without_pipes
 from ...algorithms.core.designs.costing import Design
-from ...algorithms.core.designs.design import PROVEN_GAP, Outcome, bound_without_pipes
-from ...algorithms.core.designs.problem import DEFAULT_TRENDS
+from ...algorithms.core.designs.pipes.trends import DEFAULT_TRENDS, trend_limits, utilisation
+from ...algorithms.core.designs.standing import PROVEN_GAP, Outcome
+from ...algorithms.core.designs.terms import terms_of
 from ...algorithms.layers.plans.design_tables import uses_of
 from ...algorithms.layers.plans.figures import Figures
 from ...algorithms.layers.plans.plan import Plan
@@ -37,7 +39,7 @@ class DesignReport:
         """The network's bound does not hold for routes that may leave it."""
         if self.plan.surface is None:
             return self.in_network.bound
-        return min(bound_without_pipes(self.design.problem), self.design.yearly_cost)
+        return min(bound_without_pipes(terms_of(self.design.problem)), self.design.yearly_cost)
 
     @property
     def proven(self) -> bool:
@@ -123,7 +125,7 @@ def design_page(report: DesignReport) -> str:
         tr("CO2 network: what to build"),
         paragraph(design_answer(report), "verdict"),
         *(paragraph(caution, "caution") for caution in report.cautions),
-        PlanMap(plan, design.flows).figure(),
+        PlanMap(plan, design.flows.routes).figure(),
         heading(tr("Where the money goes")),
         _split_bar(design),
         table((tr("Part"), *money, own), _split_rows(design)),
@@ -182,7 +184,7 @@ def _money(capital: float, yearly: float, tonnes: float) -> tuple[str, str, str]
 
 def _split_rows(design: Design) -> Iterator[tuple[str, ...]]:
     capture, storage = (sum(use.capital for use in uses) for uses in (design.sources, design.sinks))
-    capitals = capture, design.pipe_capital.sum(), storage
+    capitals = capture, design.pipes.capital, storage
     for name, capital, yearly in zip(_parts(), capitals, design.split):
         yield name, *_money(capital, yearly, design.captured)
     if design.split[3]:
@@ -202,8 +204,9 @@ def _site_rows(report: DesignReport, role: str) -> Iterator[tuple[str, ...]]:
 
 def _pipe_rows(report: DesignReport) -> Iterator[tuple[str, ...]]:
     plan, design = report.plan, report.design
-    for route in sorted(plan.routes.tolist(), key=lambda route: -abs(design.flows[route])):
-        flow, capital = design.flows[route], design.pipe_capital[route]
+    flows, (capitals, _) = design.flows.routes, design.pipes.by_route()
+    for route in sorted(plan.routes.tolist(), key=lambda route: -abs(flows[route])):
+        flow, capital = flows[route], capitals[route]
         yield (
             *plan.end_names(route, backwards=bool(flow < 0)),
             amount(abs(flow)),
@@ -256,13 +259,14 @@ def _assumptions(report: DesignReport) -> Iterator[str]:
         origin=tr("It is that of SimCCS's southeast example, which names no dollar year.")
         if problem.trends == DEFAULT_TRENDS
         else tr(
-            "Pipes run at {share}% of their capacity.", share=amount(100 * problem.utilisation)
+            "Pipes run at {share}% of their capacity.",
+            share=amount(100 * utilisation(problem.trends)),
         ),
     )
 
 
 def _pipe_costs(design: Design) -> str:
-    *limits, _ = design.problem.trend_limits
+    *limits, _ = trend_limits(design.problem.trends)
     sizes = [tr("Up to {flow} Mt/yr", flow=amount(limit)) for limit in limits] + [tr("Any size")]
     headings = (
         tr("Pipe"), tr("$M a km for each Mt/yr"), tr("$M a km"), tr("Right of way: for each Mt/yr"),

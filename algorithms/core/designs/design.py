@@ -1,45 +1,87 @@
-"""Finds the cheapest design, and says how far from proven it is."""
+"""Finds a good design, and says how far it may be from the cheapest."""
 
 from __future__ import annotations
 
 import math
-import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..plans.solver import Solver, solves_whole_numbers
 from ..progress import Progress
-from .costing import Design, InvalidDesign, costed
-from .problem import Problem
-from .search.program import DesignProgram
+from .capacity import feasible_target, most_captured
+from .commitments import TargetOutOfReach, check_commitments, contradiction
+from .costing import Design, Flows, InvalidDesign, costed
+from .designer import Designer, Effort
+from .problem import DesignProblem
+from .standing import PROVEN_GAP, Outcome
+from .terms import terms_of
 
-MOST_ROUTES = 10_000
-# A design this near its bound counts as proven, as it does for CPLEX and HiGHS.
-PROVEN_GAP = 1e-4
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """No design on the problem's network costs less than `bound`."""
-
-    design: Design
-    bound: float
-    proven: bool
+MOST_ROUTES = 50_000
 
 
 def design_network(
-    problem: Problem,
-    solver: Solver,
-    progress: Progress,
+    problem: DesignProblem,
     *,
-    time_limit: float = math.inf,
+    quick: bool = False,
+    seed: int = 0,
+    time_limit: float = 60.0,
     gap: float = PROVEN_GAP,
+    lower_target: bool = False,
+    starts: Sequence[Design] = (),
+    effort: float = 1.0,
+    progress: Progress | None = None,
+    watch: Callable[[float, float], None] | None = None,
 ) -> Outcome:
-    """The target must be feasible. `progress` advances by the seconds that pass."""
+    """Choose the sources, sinks, wells, pipes and links that meet a goal at the least yearly cost.
+
+    The search anneals a flow by moves round cycles. Meanwhile another process solves a
+    mixed-integer program for a bound. They stop within the relative `gap`, or after `time_limit`
+    seconds; even 0 gives a valid design.
+
+    A `quick` search has no program, so its bound is weak. It ends after a set amount of work,
+    times `effort`, and gives the same design for the same `seed` unless the limit cuts it short.
+    It can begin from `starts`: designs on the same network, for other goals or figures.
+
+    A target that cannot be met is an `InputError`, or with `lower_target` becomes the most that
+    can. `watch` is told the best cost so far and the bound, when either changes.
+    """
+    _check_settings(problem, seed=seed, time_limit=time_limit, gap=gap, effort=effort)
+    settings = Effort(quick=quick, seed=seed, seconds=time_limit, gap=gap, times=effort)
+    progress = progress or Progress()
+    if problem.target is not None:
+        wanted = min(problem.target, most_captured(problem)) if lower_target else problem.target
+        problem = replace(problem, target=feasible_target(problem, wanted))
+    while True:
+        try:
+            return _design(problem, settings, starts, progress, watch)
+        except TargetOutOfReach as error:
+            if not lower_target:
+                raise
+            problem = replace(problem, target=error.most)
+
+
+def _design(
+    problem: DesignProblem,
+    effort: Effort,
+    starts: Sequence[Design],
+    progress: Progress,
+    watch: Callable[[float, float], None] | None,
+) -> Outcome:
+    terms = terms_of(problem)
+    check_commitments(terms)
+    if not terms.total:
+        counts = len(problem.sources), len(problem.sinks), len(problem.tails), len(problem.links)
+        with suppress(InvalidDesign):
+            nothing = costed(problem, Flows(*map(np.zeros, counts)))
+            return Outcome(nothing, bound=nothing.yearly_cost, proven=True)
+        raise contradiction(terms)
+    return Designer(terms, effort, progress, watch).run(starts)
+
+
+def _check_settings(problem: DesignProblem, *, seed: int, **amounts: float) -> None:
     if len(problem.tails) > MOST_ROUTES:
         raise InputError(
             "The network has {count:,} routes, and a design may have {most:,}. Use a network of "
@@ -47,69 +89,8 @@ def design_network(
             count=len(problem.tails),
             most=MOST_ROUTES,
         )
-    give_up, designs = time.monotonic() + time_limit, []
-    if not problem.target:
-        sizes = len(problem.sources), len(problem.sinks), len(problem.tails)
-        designs.append(costed(problem, *map(np.zeros, sizes)))
-        if problem.target == 0 or not problem.most_captured():
-            return Outcome(designs[0], 0.0, True)
-    model = DesignProgram(problem, progress)
-
-    def keep(values: Floats | None) -> None:
-        if values is not None:
-            with suppress(InvalidDesign):
-                designs.append(costed(problem, *model.flows(values)))
-
-    # The relaxation is quick, and its flows are a valid design, so it has no time limit.
-    program, none_whole = model.program, np.zeros_like(model.program.whole)
-    relaxed = solver.solve(replace(program, whole=none_whole), progress)
-    keep(relaxed.values)
-    bounds = [bound_without_pipes(problem), relaxed.bound * model.money]
-    if solves_whole_numbers() and program.whole.any():
-        # A little under the gap asked for, which is measured again on the costed design.
-        solved = solver.solve(program, progress, give_up - time.monotonic(), 0.98 * gap)
-        bounds.append(solved.bound * model.money)
-        keep(solved.values)
-        if solved.values is not None:
-            # With the choices fixed, no trickle can pass through a pipe that is not paid for.
-            least, most = (
-                np.where(program.whole, solved.values.round(), limit)
-                for limit in (program.least, program.most)
-            )
-            fixed = replace(program, least=least, most=most, whole=none_whole)
-            keep(solver.solve(fixed, progress).values)
-    if not designs:
-        raise InputError(
-            "The solver found no valid design. Check for capacities or costs that are millions of "
-            "times larger than the others, or update SciPy."
-        )
-
-    best = min(reversed(designs), key=lambda design: design.yearly_cost)
-    cost, noise = best.yearly_cost, 1e-6 * (abs(best.yearly_cost) + model.money)
-    # A bound above a valid design is the solver's mistake, and proves nothing.
-    bound = min(max(one for one in [*bounds, -math.inf] if one <= cost + noise), cost)
-    is_close = cost - bound <= min(gap, PROVEN_GAP) * abs(cost) + noise
-    return Outcome(best, bound, is_close and solves_whole_numbers())
-
-
-def bound_without_pipes(problem: Problem) -> float:
-    """What the sites alone cost at the least. It holds wherever the pipes may run."""
-
-    def merit_order(sites: list, years: float) -> tuple[Floats, Floats]:
-        """The running total of Mt/yr and of $M/yr, from the cheapest tonnes up."""
-        offers = []
-        for site in sites:
-            if most := min(site.capacity / years, total):
-                fixed = (problem.crf * site.capital + site.fixed_om) / most
-                wells = (problem.crf * site.well_capital + site.well_om) / site.well_rate
-                offers.append((site.per_tonne + fixed + wells, most))
-        prices, amounts = np.array([(0.0, 0.0), *sorted(offers)]).T
-        return np.cumsum(amounts), np.cumsum(prices * amounts)
-
-    total = problem.target or sum(site.capacity for site in problem.sources)
-    curves = merit_order(problem.sources, 1), merit_order(problem.sinks, problem.years)
-    amounts = np.concatenate([curve[0] for curve in curves]).clip(0, min(c[0][-1] for c in curves))
-    if problem.target is not None:
-        amounts = np.array([problem.target])
-    costs = sum(np.interp(amounts, *curve) for curve in curves) - problem.credit * amounts
-    return float(costs.min())
+    if not isinstance(seed, (int, np.integer)) or seed < 0:
+        raise InputError("The seed is {seed}. Give a whole number of zero or more.", seed=seed)
+    for name, value in amounts.items():
+        if not 0 <= value <= math.inf or (name == "effort" and value == math.inf):
+            raise InputError("The {name} is {value}. Give zero or more.", name=name, value=value)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.designs.problem import Facility, Problem
-from ...core.errors import InputError, abridge
+from ...core.designs.problem import DesignProblem, Facility
+from ...core.errors import InputError
 from ...translation import tr
 from ..sites.site_reader import CAPTURE, STORAGE, Sites
 from ..vectors.network_layer import NetworkLayer
@@ -20,8 +20,11 @@ _PLAUSIBLE_WEIGHTS = 0.05, 50
 
 def problem_of(
     network: NetworkLayer, sites: Sites, nodes: Ints, facilities: list[Facility], easy_km: float
-) -> Problem:
-    placed = [replace(site, node=node) for site, node in zip(facilities, nodes.tolist())]
+) -> DesignProblem:
+    placed = [
+        replace(site, node=node, name=label)
+        for site, node, label in zip(facilities, nodes.tolist(), sites.labels)
+    ]
     sources, sinks = ([placed[i] for i in sites.with_role(role)] for role in (CAPTURE, STORAGE))
     if not sources or not sinks:
         raise InputError(
@@ -32,8 +35,15 @@ def problem_of(
             stores=len(sinks),
         )
     rights = _right_of_way(network)
-    weights = (network.cost - rights).clip(0) / easy_km, rights / easy_km
-    return Problem(len(network.nodes), network.from_node, network.to_node, *weights, sources, sinks)
+    return DesignProblem(
+        tails=network.from_node,
+        heads=network.to_node,
+        construction=(network.cost - rights).clip(0) / easy_km,
+        right_of_way=rights / easy_km,
+        length_km=network.length_km,
+        sources=sources,
+        sinks=sinks,
+    )
 
 
 def _right_of_way(network: NetworkLayer) -> Floats:
@@ -53,7 +63,7 @@ def _right_of_way(network: NetworkLayer) -> Floats:
     return costs
 
 
-def cautions_about(problem: Problem, network: NetworkLayer, easy_km: float) -> list[str]:
+def cautions_about(problem: DesignProblem, network: NetworkLayer, easy_km: float) -> list[str]:
     found, km = [], network.length_km.sum()
     rate = network.cost.sum() / km if km else easy_km
     if not _PLAUSIBLE_WEIGHTS[0] <= rate / easy_km <= _PLAUSIBLE_WEIGHTS[1]:
@@ -82,33 +92,3 @@ def cautions_about(problem: Problem, network: NetworkLayer, easy_km: float) -> l
             )
         )
     return found
-
-
-def feasible_target(problem: Problem, target: float, sites: Sites, nodes: Ints) -> float:
-    """The target, less a rounding. One that cannot be met is refused with the reason."""
-    most = problem.most_captured()
-    if target <= most * (1 + 1e-9):
-        return min(target, most)
-    supply, storage = problem.supply_and_storage()
-    if most < min(supply.sum(), storage.sum()) * (1 - 1e-9):
-        short = (supply > storage)[problem.parts()[nodes]]
-        reason = tr(
-            "no routes lead from {sites} to enough storage. Restore or add routes",
-            sites=abridge([sites.labels[i] for i in sites.with_role(CAPTURE) if short[i]]),
-        )
-    elif supply.sum() <= storage.sum():
-        reason = tr("that is all that the capture sites give. Add capture sites")
-    else:
-        reason = tr(
-            "the storage sites hold {total:,.6g} Mt, spread over {years:g} years. Add storage, "
-            "shorten the project",
-            total=storage.sum() * problem.years,
-            years=problem.years,
-        )
-    raise InputError(
-        "The target of {target:,.10g} Mt a year cannot be met. The most is {most:.10g}: {reason}, "
-        "or lower the target.",
-        target=target,
-        most=most,
-        reason=reason,
-    )

@@ -35,9 +35,10 @@ def pipes_table(plan: Plan, design: Design) -> FeatureTable:
     rights = {"row_cost": float} if network.fields.lookupField("row_cost") >= 0 else {}
 
     def rows() -> Iterator[tuple[QgsGeometry, list[Any]]]:
+        capitals, _ = design.pipes.by_route()
         notes = record_values(plan.record, len(plan.routes))
         for route, own_notes in zip(plan.routes.tolist(), notes):
-            flow, capital = float(design.flows[route]), float(design.pipe_capital[route])
+            flow, capital = float(design.flows.routes[route]), float(capitals[route])
             way = 1 if flow > 0 else -1
             nodes = [int(network.from_node[route]), int(network.to_node[route])][::way]
             ids = [network.text(route, name) for name in ("from_node", "to_node")][::way]

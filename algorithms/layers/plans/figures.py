@@ -9,7 +9,8 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
-from ...core.designs.problem import DEFAULT_TRENDS, Facility, Trend, check_trends
+from ...core.designs.pipes.trends import DEFAULT_TRENDS, Trend, check_trends
+from ...core.designs.problem import Facility
 from ...core.errors import InputError, abridge
 from ...text.delimited import parse_figure
 from ...text.units import currency_of

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from ...core.arrays import Floats, Ints, no_ints
-from ...core.designs.costing import Design, costed, pipe_capital
+from ...core.arrays import Ints
+from ...core.designs.costing import Design
+from ...core.designs.rerouting import demand_of, rerouted
 from ...core.errors import InputError, abridge
 from ...core.graphs.network import Network
 from ...core.plans.forest import Demand, Forest
@@ -67,43 +68,17 @@ class Refiner:
         return replace(better, saving=max(before - better.cost, 0.0))
 
     def refine_design(
-        self, plan: Plan, design: Design, sites: Ints, easy_km: float, progress: Progress
+        self, plan: Plan, design: Design, easy_km: float, progress: Progress
     ) -> tuple[Plan, Design]:
-        """`sites` has the plan's index of each source and then of each sink."""
         plan = replace(plan, surface=self.surface, cautions=self._cautions)
-        problem, cells = design.problem, self._cells_of_used(plan)
-        captured, stored = (
-            np.array([u.amount for u in uses]) for uses in (design.sources, design.sinks)
-        )
-        vertices, owners = np.unique(cells[sites], return_inverse=True)
-        supplies = np.bincount(owners, np.append(captured, -stored))
-
-        def rate(flows: Floats) -> Floats:
-            return problem.crf * pipe_capital(problem, flows, 1 / easy_km, 0.0)
-
-        moves = np.abs(supplies) > 1e-7 * design.captured
-        demand = Demand(vertices[moves], supplies[moves], no_ints(), rate)
-        forest, before = self._refine(plan, demand, design.split[1], progress)
+        cells = self._cells_of_used(plan)
+        demand = demand_of(design, self._cells, easy_km)
+        forest, before = self._refine(plan, demand, design.pipes.yearly_cost, progress)
         if forest is None:
             return plan, design
-
-        network = forest.network
-        places = np.union1d(network.nodes, vertices)
-        nodes, own = np.searchsorted(places, network.nodes), np.searchsorted(places, cells[sites])
-        moved = [replace(s, node=n) for s, n in zip(problem.sources + problem.sinks, own.tolist())]
-        problem = replace(
-            problem,
-            node_count=len(places),
-            tails=nodes[network.from_node],
-            heads=nodes[network.to_node],
-            construction=network.cost / easy_km,
-            right_of_way=np.zeros(network.route_count),
-            sources=moved[: len(captured)],
-            sinks=moved[len(captured) :],
-        )
-        design = costed(problem, captured, stored, forest.route_flows)
-        saving = max(before - design.split[1], 0.0)
-        return replace(self._as_plan(plan, network, cells), saving=saving), design
+        plan = self._as_plan(plan, forest.network, cells)
+        design = rerouted(design, forest, self._cells, plan.network.length_km, easy_km)
+        return replace(plan, saving=max(before - design.pipes.yearly_cost, 0.0)), design
 
     def _cells_of_used(self, plan: Plan) -> Ints:
         cells = self._cells[plan.nodes]

@@ -19,17 +19,19 @@ from ....ui.report.design_page import DesignReport, design_answer, design_page, 
 from ....ui.styles import palette, plan_styles
 from ....ui.styles.runs import Look
 from ...core import InputError
-from ...core.arrays import Ints
-from ...core.designs.design import Outcome, design_network
-from ...core.designs.problem import DEFAULT_TRENDS, Problem
-from ...core.plans.solver import Solver, solves_whole_numbers
+from ...core.designs.capacity import feasible_target, most_captured
+from ...core.designs.design import design_network
+from ...core.designs.pipes.trends import DEFAULT_TRENDS
+from ...core.designs.problem import DesignProblem
+from ...core.designs.standing import Outcome
+from ...core.plans.solver import solves_whole_numbers
 from ...core.progress import Progress
 from ...layers.engine_note import log_engine
-from ...layers.plans.design_problem import cautions_about, feasible_target, problem_of
+from ...layers.plans.design_problem import cautions_about, problem_of
 from ...layers.plans.design_tables import pipes_table, site_results_table
 from ...layers.plans.figures import parse_trends
 from ...layers.plans.plan import Plan
-from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
+from ...layers.sites.site_reader import CAPTURE, STORAGE
 from ...translation import tr
 from ..framework.inputs import is_set
 from ..framework.parameters import LINES, POINTS, declare_network, optional_sink, real, report_file
@@ -156,7 +158,7 @@ class DesignCcsNetwork(PlanTool):
         sites, figures = read_figures(self, job, self._sites, self.crs)
         nodes = served.nodes
         problem = self._with_settings(
-            job, problem_of(network, sites, nodes, figures.facilities, easy_km), sites, nodes
+            job, problem_of(network, sites, nodes, figures.facilities, easy_km)
         )
         cautions = cautions_about(problem, network, easy_km)
         if self._costs is not None and problem.right_of_way.any():
@@ -181,11 +183,11 @@ class DesignCcsNetwork(PlanTool):
         used = np.isin(
             np.arange(len(nodes)), order[[u.amount > 0 for u in design.sources + design.sinks]]
         )
-        routes = np.flatnonzero(design.flows)
+        routes = np.flatnonzero(design.flows.routes)
         plan = Plan(network, network, routes, sites, nodes, network.nodes[nodes], used)
         if refiner:
             refining = job.progress.stage("Refining on the raster", solved, 0.95)
-            plan, design = refiner.refine_design(plan, design, order, easy_km, refining)
+            plan, design = refiner.refine_design(plan, design, easy_km, refining)
             log_engine(refiner.surface.grid, job.feedback)
         report = DesignReport(plan, design, outcome, easy_km, cautions, figures)
         self._write(job, report)
@@ -199,7 +201,7 @@ class DesignCcsNetwork(PlanTool):
             "SAVING": plan.saving,
         }
 
-    def _with_settings(self, job: Job, problem: Problem, sites: Sites, nodes: Ints) -> Problem:
+    def _with_settings(self, job: Job, problem: DesignProblem) -> DesignProblem:
         problem = replace(
             problem,
             credit=self.number(job, "CREDIT"),
@@ -225,16 +227,15 @@ class DesignCcsNetwork(PlanTool):
                 raise InputError(
                     "The goal is to meet a target. Set TARGET to more than 0 Mt a year."
                 )
-            return replace(problem, target=feasible_target(problem, target, sites, nodes))
+            return replace(problem, target=feasible_target(problem, target))
         if is_set(job.parameters, "TARGET") and target:
             job.feedback.pushWarning(tr("The target is not used, as the goal is not to meet it."))
-        return replace(problem, target=problem.most_captured() if goal == Goal.ALL else None)
+        return replace(problem, target=most_captured(problem) if goal == Goal.ALL else None)
 
-    def _solve(self, job: Job, problem: Problem, progress: Progress) -> Outcome:
+    def _solve(self, job: Job, problem: DesignProblem, progress: Progress) -> Outcome:
         seconds, gap = self.number(job, "TIME_LIMIT"), self.number(job, "GAP") / 100
-        solving = progress.stage("Choosing what to build", 0, 1, min(seconds, 600))
-        with Solver() as solver:
-            outcome = design_network(problem, solver, solving, time_limit=seconds, gap=gap)
+        solving = progress.stage("Choosing what to build", 0, 1)
+        outcome = design_network(problem, time_limit=seconds, gap=gap, progress=solving)
         if not outcome.proven:
             cost = outcome.design.yearly_cost
             job.feedback.pushWarning(
@@ -245,7 +246,7 @@ class DesignCcsNetwork(PlanTool):
                     bound=outcome.bound,
                     remedy=tr("A longer time limit or a smaller GAP narrows that.")
                     if solves_whole_numbers()
-                    else tr("It is rounded from the relaxation, as a proof needs SciPy 1.9."),
+                    else tr("A proof needs SciPy 1.9."),
                 )
             )
         return outcome

@@ -56,6 +56,18 @@ class SizeTable:
     def capacities(self) -> Floats:
         return np.array([row.capacity for row in self.rows])
 
+    def row_of(self, inches: float) -> int:
+        """Of a pipe that is already built."""
+        sizes = [row.inches for row in self.rows]
+        if inches not in sizes:
+            raise InputError(
+                "A pipe that is already built has {inches:g} inches, and the pipe model has only "
+                "{sizes}. Choose the model that it was designed with.",
+                inches=inches,
+                sizes=", ".join(f"{size:g}" for size in sizes),
+            )
+        return sizes.index(inches)
+
     def fixed_costs(self, lengths: RouteLengths) -> Floats:
         """The yearly cost of each route's pipe, by route and size."""
         construction = [row.construction.yearly(self.crf) for row in self.rows]

@@ -1,1 +1,1 @@
-"""How a design is found: moves on a flow, merging, and the program that bounds it."""
+"""How a good design is found: a flow is annealed many times, and the best parts are crossed."""

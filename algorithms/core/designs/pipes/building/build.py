@@ -107,7 +107,7 @@ def _lines(
     for run, km, fixed, slopes in zip(runs, totals.km.tolist(), fixed_costs, flow_costs):
         for flow, count, held in _shares(run.flow, held_on.get(run.routes[0], []), table):
             if held:
-                size, choices = _row_of(table, held), {}
+                size, choices = table.row_of(held.inches), {}
             else:
                 fitting = [row for row, limit in enumerate(limits) if flow <= limit]
                 _, size = min((fixed[row] + slopes[row] * flow, row) for row in fitting)
@@ -135,18 +135,6 @@ def _shares(
         if full:
             yield each, full, None
         yield min(flow - full * each, each), 1, None
-
-
-def _row_of(table: SizeTable, pipe: HeldPipe) -> int:
-    sizes = [row.inches for row in table.rows]
-    if pipe.inches not in sizes:
-        raise InputError(
-            "A pipe that is already built has {inches:g} inches, and the pipe model has only "
-            "{sizes}. Choose the model that it was designed with.",
-            inches=pipe.inches,
-            sizes=", ".join(f"{inches:g}" for inches in sizes),
-        )
-    return sizes.index(pipe.inches)
 
 
 def _settle_sizes(
