@@ -17,7 +17,8 @@ from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE
 from ...algorithms.translation import tr
 from ..styles import palette
-from .document import amount, bullets, heading, page, paragraph, table
+from .amounts import amount
+from .document import bullets, heading, page, paragraph, table
 from .figures_read import what_was_read
 from .plan_map import PlanMap
 from .tree_page import sources_of

@@ -3,21 +3,54 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from html import escape
+from itertools import zip_longest
 
 from ...algorithms.catalogue import RESOURCES
+from ...algorithms.layers.outputs.provenance import version
+from ...algorithms.translation import tr
+from .amounts import Cell, even_column
 
 
 def page(title: str, *parts: str) -> str:
+    """Under its title, a page says when it was made and by which version."""
     style = (RESOURCES / "styles" / "report.css").read_text(encoding="utf-8")
+    made = tr(
+        "Made on {date} with GSS {version} for QGIS",
+        date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
+        version=version(),
+    )
     body = "\n".join(filter(None, parts))
     return f"""<!DOCTYPE html>
 <html><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{escape(title)}</title><style>{style}</style></head><body>
 <h1>{escape(title)}</h1>
+{paragraph(made, "made")}
 {body}
 </body></html>
 """
+
+
+def headline(
+    answer: str, figures: Iterable[tuple[str, str]] = (), cautions: Iterable[str] = ()
+) -> str:
+    """The answer, its main figures as pairs of a value and its name, and each caution once."""
+    tiles = "".join(f"<li><b>{escape(value)}</b> {escape(name)}</li>" for value, name in figures)
+    return joined(
+        paragraph(answer, "verdict"),
+        tiles and f'<ul class="figures">{tiles}</ul>',
+        *(paragraph(caution, "caution") for caution in dict.fromkeys(cautions)),
+    )
+
+
+def section(title: str, *parts: str) -> str:
+    """Nothing if all its parts are empty."""
+    return joined(heading(title), *parts) if any(parts) else ""
+
+
+def joined(*parts: str) -> str:
+    return "\n".join(filter(None, parts))
 
 
 def heading(text: str) -> str:
@@ -29,27 +62,31 @@ def paragraph(text: str, kind: str = "") -> str:
 
 
 def bullets(texts: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts if text) + "</ul>"
+    items = "".join(f"<li>{escape(text)}</li>" for text in texts if text)
+    return items and f"<ul>{items}</ul>"
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> str:
-    """The first `words` columns hold words, and the rest figures. Nothing if it has no rows."""
+def table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    words: int = 1,
+    *,
+    has_total: bool = False,
+) -> str:
+    """The first `words` columns hold words, and the rest figures. Nothing if it has no rows.
+
+    The numbers of a column are given the same decimals, and None is a dash. The last row is set
+    apart if it `has_total`.
+    """
 
     def row(tag: str, cells: Sequence[str]) -> str:
         kinds = [' class="words"'] * words + [""] * len(cells)
         inner = (f"<{tag}{kind}>{escape(cell)}</{tag}>" for kind, cell in zip(kinds, cells))
         return f"<tr>{''.join(inner)}</tr>"
 
-    body = "".join(row("td", cells) for cells in rows)
+    columns = map(even_column, zip_longest(*rows, fillvalue=""))
+    body = "".join(row("td", cells) for cells in zip(*columns))
+    opening = '<table class="totalled">' if has_total else "<table>"
     return body and (
-        f'<div class="scroll"><table><thead>{row("th", headings)}</thead>{body}</table></div>'
+        f'<div class="scroll">{opening}<thead>{row("th", headings)}</thead>{body}</table></div>'
     )
-
-
-def amount(value: float, digits: int = 4) -> str:
-    """To some significant digits, but never with an exponent or rounded above the units."""
-    if not value:
-        return "0"
-    decimals = max(digits - 1 - int(f"{value:e}".partition("e")[2]), 0)
-    text = f"{value:,.{min(decimals, 12)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -15,7 +15,7 @@ from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE
 from ...algorithms.translation import tr
 from ..styles import palette
-from .document import amount
+from .amounts import amount
 from .maps import costs_png
 
 _WIDTH, _TALLEST, _MARGIN = 960, 640, 48

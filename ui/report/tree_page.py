@@ -9,7 +9,8 @@ import numpy as np
 from ...algorithms.core.errors import abridge
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.translation import tr
-from .document import amount, bullets, heading, page, paragraph, table
+from .amounts import amount
+from .document import bullets, heading, page, paragraph, table
 from .plan_map import PlanMap
 
 
@@ -65,7 +66,7 @@ def tree_page(report: TreeReport) -> str:
         for index in np.flatnonzero(plan.used)
     )
     route_rows = (
-        (*plan.end_names(route), amount(network.length_km[route]), amount(network.cost[route]))
+        (*plan.end_names(route), network.length_km[route], network.cost[route])
         for route in sorted(plan.routes.tolist(), key=lambda route: -network.cost[route])
     )
     assumptions = [

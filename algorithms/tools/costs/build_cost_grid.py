@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingContext, QgsRectangle
 
-from ....ui.report.document import amount
+from ....ui.report.amounts import amount
 from ....ui.styles import vector_styles
 from ....ui.styles.runs import Look
 from ...core import Grid, InputError, Progress

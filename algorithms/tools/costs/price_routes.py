@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from ....ui.report.document import amount
+from ....ui.report.amounts import amount
 from ....ui.styles import palette, vector_styles
 from ....ui.styles.runs import Look
 from ...core.errors import abridge

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
 )
 
-from ....ui.report.document import amount
+from ....ui.report.amounts import amount
 from ....ui.styles import palette, vector_styles
 from ....ui.styles.runs import Look
 from ...core.progress import Progress

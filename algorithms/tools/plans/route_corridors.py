@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ....ui.report.document import amount
+from ....ui.report.amounts import amount
 from ....ui.styles.corridor_styles import bands_style, style_areas
 from ....ui.styles.runs import Look
 from ...core import InputError, Progress, route_corridors

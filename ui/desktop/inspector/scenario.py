@@ -15,6 +15,7 @@ from ....algorithms.core.quality.stretch import stretch
 from ....algorithms.layers.vectors.network_layer import NetworkLayer
 from ....algorithms.layers.vectors.sources import as_cost
 from ....algorithms.translation import tr
+from ...report.amounts import amount
 
 # Sites times routes up to which the exact tree comes without a wait worth noticing.
 _MOST_FLOWS_AT_ONCE = 4000
@@ -251,7 +252,3 @@ def _key(nodes: list[int], routes_off: set[int]) -> object:
 def _identity(network: NetworkLayer, route: int) -> bytes:
     """A route's line. Its feature id would mean another route after a rerun."""
     return bytes(network.points[route].tobytes())
-
-
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
