@@ -114,8 +114,8 @@ class SiteTool(Tool):
         times = Timetable.of(
             source.frame.cell_count, source.neighbours, site_count, searches=searches
         )
-        read, compiled, loaded = times.shares(self.seconds_after_loading(job, times))
-        surface = source.load(progress.stage("Reading costs", 0, read))
+        started, read, compiled, loaded = times.shares(self.seconds_after_loading(job, times))
+        surface = source.load(progress.stage("Reading costs", started, read))
         surface.warn(feedback)
         if sites is None:
             return Study(surface, None, None, loaded)

@@ -9,6 +9,7 @@ from ...core.search import compiler, effort
 from ...core.search.engines import will_compile
 from ...core.search.site_costs import spanner_sweeps
 
+# Gone before the first cell is read.
 _START_SECONDS = 0.08
 _READING_SECONDS_PER_CELL = 1e-7
 
@@ -37,9 +38,9 @@ class Timetable:
             first_sweep=speed.cell_seconds * cells * (2 if speed is effort.COMPILED else 1),
         )
 
-    def shares(self, seconds_after: float) -> tuple[float, float, float]:
-        """Where on the bar reading, compiling and the first sweep end."""
+    def shares(self, seconds_after: float) -> tuple[float, float, float, float]:
+        """Where on the bar reading starts, and where it, compiling and the first sweep end."""
         compiled = self.reading + self.compiling
         swept = compiled + self.first_sweep
         total = swept + seconds_after
-        return self.reading / total, compiled / total, swept / total
+        return _START_SECONDS / total, self.reading / total, compiled / total, swept / total

@@ -12,14 +12,14 @@ from ..framework.timetable import Timetable
 from ..framework.tool import Job
 from .spanner_tool import SpannerTool
 
-_SECONDS_PER_CELL = 3e-5
+_SECONDS_PER_CELL = 2e-5
 
 
 class GreedySpanner(SpannerTool):
     ID = "greedyspanner"
     SITES_OPTIONAL = True
     SEARCHES_BETWEEN_SITES = False
-    WRITING = 0.78
+    WRITING = 0.6
 
     def shortHelpString(self) -> str:
         return tr(

@@ -95,7 +95,8 @@ class ConnectSites(PlanTool):
 
     def compute(self, job: Job) -> dict[str, Any]:
         read, loaded, solved, refined = self._stages(job)
-        reading = job.progress.timed(0, read, _READING_SECONDS)
+        # About half of that time has gone on opening the layers.
+        reading = job.progress.timed(read / 2, read, _READING_SECONDS)
         network = self.read_network(replace(job, progress=reading))
         loading = job.progress.part(read, loaded)
         to_storage = self.choice(job, "GOAL") == 1
