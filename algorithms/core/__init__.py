@@ -42,6 +42,11 @@ from .designs.pipes.table import RouteLengths, size_table
 from .designs.pipes.trends import Trend
 from .designs.problem import DesignProblem, Facility, Link
 from .designs.standing import Outcome
+from .designs.studies.curve import CostCurve, cost_curve
+from .designs.studies.futures import Risk
+from .designs.studies.plan import PlanPipe
+from .designs.studies.stress import stress_test
+from .designs.studies.stress_results import StressTest
 from .errors import Cancelled, InputError, IslandsError
 from .graphs.graph import Graph, SparseGraph
 from .graphs.grid import Grid
@@ -67,6 +72,7 @@ __all__ = [
     "Cancelled",
     "Conditions",
     "Corridor",
+    "CostCurve",
     "Design",
     "DesignProblem",
     "Facility",
@@ -79,14 +85,18 @@ __all__ = [
     "Network",
     "Outcome",
     "PipeModel",
+    "PlanPipe",
     "Progress",
+    "Risk",
     "RouteLengths",
     "SiteCosts",
     "SparseGraph",
+    "StressTest",
     "Tree",
     "Trend",
     "build_pipes",
     "capital_recovery_factor",
+    "cost_curve",
     "cost_grid",
     "delaunay_spanner",
     "design_flow",
@@ -112,6 +122,7 @@ __all__ = [
     "site_cost_table",
     "size_table",
     "steiner_tree",
+    "stress_test",
     "us_high_pipe_model",
     "us_pipe_capital",
     "us_pipe_model",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -18,6 +19,10 @@ class InputError(ValueError):
         super().__init__(template.format(**values))
         self.template = template
         self.values = values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """To come back from another process, as a plain InputError."""
+        return partial(InputError, self.template, **self.values), ()
 
 
 class IslandsError(InputError):

@@ -174,7 +174,7 @@ def _site_use(problem: DesignProblem, site: Facility, amount: float) -> Use:
 
 
 def _link_use(problem: DesignProblem, link: Link, flow: float) -> Use:
-    if not flow:
+    if not flow and not link.is_built:
         return Use()
     yearly = problem.crf * link.capital + link.fixed_om + link.per_tonne * abs(flow)
     return Use(abs(flow), 0, link.capital, yearly, is_built=True)

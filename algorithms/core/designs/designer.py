@@ -32,8 +32,8 @@ _SECONDS_BETWEEN_COSTINGS = 0.5
 _GRACE_SECONDS = 5.0
 # Numba's first compile is waited for only if it leaves time to use it.
 _SECONDS_TO_LOAD, _SECONDS_TO_COMPILE = 3.0, 30.0
-# Once the solver can add nothing, the moves go on until they have done this many rounds.
-_LEAST_ROUNDS = 3
+# The moves end after so many rounds without a gain.
+_PATIENCE, _PATIENCE_WHILE_SOLVING = 2, 8
 # With pumps the search's costs are only near the true ones, so this many flows are costed.
 _FINALISTS = 6
 # From other designs, less of the work goes to fresh starts.
@@ -112,18 +112,26 @@ class Designer:
     def _search_and_prove(self) -> None:
         with Solver() as solver:
             self._start_prover(solver)
-            prover = self._standing.prover
             self._may_stop = True
             with suppress(_Enough):
                 self._choose_engine()
-                rounds, work = 0, quick_work(self._graph, self._search.engine)
-                while rounds < _LEAST_ROUNDS or (prover and not prover.is_done):
-                    self._search.start_anew(max(self._effort.times, 0.01) * work)
-                    self._adopt_solvers_flows()
-                    rounds += 1
+                self._search_in_rounds()
             self._may_stop = False
             self._wait_for_prover()
+            self._is_cut_short = time.monotonic() > self._deadline
         self._adopt_solvers_flows()
+
+    def _search_in_rounds(self) -> None:
+        """Until they no longer gain. The solver then has the machine to itself."""
+        search, prover = self._search, self._standing.prover
+        work = max(self._effort.times, 0.01) * quick_work(self._graph, search.engine)
+        in_vain = 0
+        while in_vain < (_PATIENCE_WHILE_SOLVING if prover and not prover.is_done else _PATIENCE):
+            before = search.best
+            search.start_anew(work)
+            self._adopt_solvers_flows()
+            has_gained = search.best.cost < before.cost - 1e-9 * abs(before.cost)
+            in_vain = 0 if has_gained else in_vain + 1
 
     def _start_prover(self, solver: Solver) -> None:
         design, standing = self._standing.design, self._standing

@@ -43,7 +43,10 @@ class Facility:
 
 @dataclass(frozen=True)
 class Link:
-    """A way between two nodes that is no new pipe, such as a ship. `capacity` is in Mt/yr."""
+    """A way between two nodes that is no new pipe, such as a ship. `capacity` is in Mt/yr.
+
+    Its fixed costs are paid if it is used, or `is_built` already.
+    """
 
     tail: int
     head: int
@@ -53,6 +56,7 @@ class Link:
     per_tonne: float = 0.0
     one_way: bool = False
     name: str = ""
+    is_built: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, ints
 from .capacity import delivery, site_rates
 from .pipes.trends import trend_limits, utilisation
-from .problem import DesignProblem
+from .problem import DesignProblem, Link
 
 
 class Lines(NamedTuple):
@@ -93,10 +93,11 @@ def terms_of(problem: DesignProblem) -> Terms:
     most[sites.least > most * (1 + 1e-9)] = 0
     lines = _lines(problem)
     for_pipes, slopes = _built_pipes(problem, lines)
+    for_links = sum(_fixed_cost(problem, link) for link in problem.links if link.is_built)
     return Terms(
         problem=problem,
         total=total,
-        sunk=for_sites + for_pipes,
+        sunk=for_sites + for_pipes + for_links,
         sites=sites._replace(most=most),
         lines=lines,
         ways=_ways(problem, slopes),
@@ -174,11 +175,15 @@ def _built_pipes(problem: DesignProblem, lines: Lines) -> tuple[float, Floats]:
     return sunk, slopes
 
 
+def _fixed_cost(problem: DesignProblem, link: Link) -> float:
+    return problem.crf * link.capital + link.fixed_om
+
+
 def _ways(problem: DesignProblem, built_slopes: Floats) -> Ways:
     links, built = problem.links, problem.built
     link_tails, link_heads = problem.link_ends
     routes = ints([pipe.route for pipe in built])
-    link_fixed = [problem.crf * link.capital + link.fixed_om for link in links]
+    link_fixed = [0.0 if link.is_built else _fixed_cost(problem, link) for link in links]
     return Ways(
         tails=np.append(link_tails, problem.tails[routes]),
         heads=np.append(link_heads, problem.heads[routes]),
