@@ -85,9 +85,9 @@ class Futures:
 
     def draw(self, number: int) -> Draw:
         """It depends on the seed and its number alone, not on the draws before it."""
-        random = np.random.default_rng([self.seed, number])
-        for_pipes = random.uniform(-1, 1)
-        luck, for_costs, for_capacity = random.random((len(self.leaders), 3))[self.leaders].T
+        dice = np.random.default_rng([self.seed, number])
+        for_pipes = dice.uniform(-1, 1)
+        luck, for_costs, for_capacity = dice.random((len(self.leaders), 3))[self.leaders].T
         is_sink = np.arange(len(self.leaders)) >= len(self.problem.sources)
         capacity_spreads = self.by_site("capacity_spread") * is_sink
         return Draw(

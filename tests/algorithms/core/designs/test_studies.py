@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import headless
 from gss.algorithms.core import (
     Cancelled,
     DesignProblem,
@@ -213,8 +214,11 @@ def test_a_workers_errors_come_back_and_cancel_ends_it():
         os.kill(worker, 0)
 
 
-def test_a_thousand_futures_on_a_dask_cluster(here):
+def test_a_thousand_futures_on_a_dask_cluster(here, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
+    # Its workers import the package by name, as if pip had installed it.
+    (tmp_path / "gss").symlink_to(headless.ROOT)
+    monkeypatch.syspath_prepend(tmp_path)
     options = {"chance": 0.8, "seed": 5}
     cluster = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
