@@ -74,7 +74,7 @@ def catalogue() -> dict[str, Entry]:
             tr("Steiner tree,minimum spanning tree,scenario,what if,pipeline,optimal"),
         ),
         "designccsnetwork": Entry(
-            "plans.design_ccs_network",
+            "designs.design_ccs_network",
             tr("Design CCS Network"),
             plans,
             tr("CO2,carbon capture,storage,pipeline,optimise,SimCCS,target,credit,cost per tonne"),

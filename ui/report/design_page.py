@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 
@@ -11,7 +11,9 @@ from ...algorithms.core.designs.costing import Design
 from ...algorithms.core.designs.pipes.trends import DEFAULT_TRENDS, trend_limits, utilisation
 from ...algorithms.core.designs.standing import PROVEN_GAP, Outcome
 from ...algorithms.core.designs.terms import terms_of
-from ...algorithms.layers.plans.design_tables import uses_of
+from ...algorithms.layers.designs.design_tables import uses_of
+from ...algorithms.layers.designs.case import SearchSettings
+from ...algorithms.layers.links.link_nodes import Link
 from ...algorithms.layers.plans.figures import Figures
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.layers.sites.site_reader import CAPTURE, STORAGE
@@ -26,7 +28,10 @@ from .tree_page import sources_of
 
 @dataclass(frozen=True)
 class DesignReport:
-    """`design` is as it stands, and `in_network` as it was before any refining."""
+    """`design` is as it stands, and `in_network` as it was before any refining.
+
+    `links` have the lines of the problem's links, in their order. An empty `title` is the usual.
+    """
 
     plan: Plan
     design: Design
@@ -34,6 +39,10 @@ class DesignReport:
     easy_km: float
     cautions: list[str]
     figures: Figures
+    currency: str = "$"
+    title: str = ""
+    links: Sequence[Link] = ()
+    search: SearchSettings = SearchSettings()  # noqa: RUF009
 
     @property
     def bound(self) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsProperty,
+    QgsSingleSymbolRenderer,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
@@ -22,7 +23,7 @@ def flow_width(field: str) -> str:
     return f'0.3 + 0.8 * abs(coalesce("{field}", 0)) ^ 0.4'
 
 
-def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE) -> None:
+def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE, *, currency: str = "$") -> None:
     layer.setRenderer(cased_lines(colour, 1.4))
     describe_routes(layer)
     width = flow_width("flow")
@@ -53,7 +54,11 @@ def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE) -> None:
     layer.setMapTipTemplate(f"{layer.mapTipTemplate()}<br>{tip}")
 
 
-def style_site_results(layer: QgsVectorLayer) -> None:
+def style_pumps(layer: QgsVectorLayer, *, currency: str = "$") -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(marker("diamond", palette.WHITE, 3, palette.INK)))
+
+
+def style_site_results(layer: QgsVectorLayer, *, currency: str = "$") -> None:
     rules = []
     for role, shape, colour, built, unbuilt in (
         ("capture", "square", palette.CAPTURE, tr("Capture"), tr("Capture, not built")),

@@ -93,6 +93,13 @@ def unit_name(measure: Measure, currency: str) -> str:
     return names.get(measure, "")
 
 
+def money(figure: str, currency: str) -> str:
+    """A written figure with its currency: $4.5M, NOK 4.5M, −€3."""
+    sign = "−" if figure.startswith("-") else ""
+    space = " " if currency[-1:].isalpha() else ""
+    return f"{sign}{currency}{space}{figure.removeprefix('-')}"
+
+
 def role_name(role: str) -> str:
     return {CAPTURE: tr("capture sites"), STORAGE: tr("storage sites"), LINK: tr("links")}[role]
 

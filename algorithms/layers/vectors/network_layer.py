@@ -24,6 +24,8 @@ from .sources import as_text
 # Every layer of routes starts with the first of these, and ends with the last.
 END_FIELDS = {"route_id": int, "from_node": int, "to_node": int, "from_site": str, "to_site": str}
 MADE_FIELDS = {**FIELDS, RECORD_FIELD: str}
+# The field `kind` of a design's pipes.
+PIPE_KIND, LINK_KIND = "pipe", "link"
 
 
 def has_route_fields(fields: QgsFields) -> bool:

@@ -7,6 +7,7 @@ import sys
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBand,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
@@ -41,6 +42,12 @@ def whole(
     """Optional if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Integer
     return QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most)
+
+
+def made_optional(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    """For one that a released tool gains: a saved model that lacks it would count as invalid."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
+    return parameter
 
 
 def optional_sink(

@@ -85,10 +85,13 @@ class Tool(ToolboxEntry):
     ) -> None:
         parameter.setHelp(help_text)
         if advanced:
-            parameter.setFlags(
-                parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced
-            )
+            _set_advanced(parameter)
         self.addParameter(parameter)
+
+    def move_to_advanced(self, *names: str) -> None:
+        """For shared inputs that matter less in this tool."""
+        for name in names:
+            _set_advanced(self.parameterDefinition(name))
 
     def number(self, job: Job, name: str) -> float:
         return float(self.parameterAsDouble(job.parameters, name, job.context))
@@ -210,6 +213,10 @@ class Tool(ToolboxEntry):
             self.inputs.close()
         feedback.setProgress(100)
         return {**outputs.results, **results}
+
+
+def _set_advanced(parameter: QgsProcessingParameterDefinition) -> None:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
 
 
 def _without_layers(value: Any) -> Any:

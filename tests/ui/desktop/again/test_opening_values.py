@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from gss.algorithms.catalogue import catalogue
-from gss.algorithms.tools.plans.design_ccs_network import DesignCcsNetwork
+from gss.algorithms.tools.designs.design_ccs_network import DesignCcsNetwork
 from gss.ui.desktop.again.opening_values import opening_of
 from gss.ui.desktop.again.steps import STEPS
 from support.study import Study

@@ -108,7 +108,7 @@ def test_a_target_that_cannot_be_met_is_refused_with_the_most_and_why(line):
     assert "hold 300 Mt, spread over 70 years" in message
     most = float(re.search(r"The most is ([\d.]+)", message)[1])
     assert run(TOOL, **line, GOAL=1, TARGET=most, YEARS=70)["CAPTURED"] == pytest.approx(300 / 70)
-    assert "Set TARGET" in refusal(TOOL, **line, GOAL=1)
+    assert "Set the Target (TARGET)" in refusal(TOOL, **line, GOAL=1)
 
 
 @pytest.mark.parametrize(

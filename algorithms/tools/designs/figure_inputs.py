@@ -23,10 +23,12 @@ def declare_figures(tool: Tool) -> None:
             "Mt a year for capture and Mt in all for storage, unless its heading names another "
             "unit. If it is not set, 'capacity'."
         ),
+        advanced=True,
     )
     tool.add(
         site_field("UNIT_COST_FIELD", tr("Cost per tonne field")),
         tr("Unless empty or 0, it replaces the site's other costs. If not set, 'unit_cost'."),
+        advanced=True,
     )
     headers = [tr("Figure"), tr("Heading"), tr("Unit")]
     tool.add(

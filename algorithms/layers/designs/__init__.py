@@ -1,0 +1,1 @@
+"""From layers to a design problem, and from a design to features."""

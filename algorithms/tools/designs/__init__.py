@@ -1,0 +1,1 @@
+"""Tools that design a CO2 network, and the inputs that they share; start at design_tool.py."""
