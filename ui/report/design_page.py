@@ -11,8 +11,8 @@ from ...algorithms.core.designs.costing import Design
 from ...algorithms.core.designs.pipes.trends import DEFAULT_TRENDS, trend_limits, utilisation
 from ...algorithms.core.designs.standing import PROVEN_GAP, Outcome
 from ...algorithms.core.designs.terms import terms_of
-from ...algorithms.layers.designs.design_tables import uses_of
 from ...algorithms.layers.designs.case import SearchSettings
+from ...algorithms.layers.designs.design_tables import uses_of
 from ...algorithms.layers.links.link_nodes import Link
 from ...algorithms.layers.plans.figures import Figures
 from ...algorithms.layers.plans.plan import Plan
