@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Ints
+from ...core.arrays import Bools, Ints
 from ...core.designs.costing import Design
 from ...core.designs.problem import DesignProblem
 from ..links.link_nodes import Link
@@ -53,10 +53,14 @@ class DesignCase:
         """The design on the candidate network."""
         is_built = np.zeros(len(self.nodes), bool)
         is_built[self.order] = [use.is_built for use in (*design.sources, *design.sinks)]
+        return self.plan_with(np.array(design.routes, np.int64), is_built)
+
+    def plan_with(self, routes: Ints, is_built: Bools) -> Plan:
+        """`is_built` is in the order of `sites`."""
         return Plan(
             candidates=self.network,
             network=self.network,
-            routes=np.array(design.routes, np.int64),
+            routes=routes,
             sites=self.sites,
             nodes=self.nodes,
             places=self.network.nodes[self.nodes],

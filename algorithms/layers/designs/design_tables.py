@@ -215,11 +215,14 @@ def site_rows(plan: Plan, design: Design) -> list[Row]:
 
 
 def sites_table(plan: Plan, rows: Sequence[Row], **extra: type) -> FeatureTable:
+    return points_table(plan, rows, {**_SITE_FIELDS, **extra})
+
+
+def points_table(plan: Plan, rows: Sequence[Row], columns: dict[str, type]) -> FeatureTable:
     """The sites' own fields come first."""
     own = QgsFields()
     for column in _carried_columns(plan):
         own.append(plan.sites.fields.at(column))
-    columns = {**_SITE_FIELDS, **extra}
     schema = carried_fields(own, **columns)
     return _table(plan, QgsWkbTypes.Type.Point, schema, columns, rows).flattened()
 

@@ -22,10 +22,11 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsVectorFileWriter,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QByteArray
 
-from ...compat import field, gdal_errors, is_nested, plain
+from ...compat import field, fields, gdal_errors, is_nested, plain
 from ...core.arrays import Floats
 from ...core.progress import Progress
 from .destinations import vector_driver
@@ -148,6 +149,13 @@ class FeatureTable:
             for geometry, values in self.rows
         )
         return replace(self, fields=schema, rows=rows)
+
+
+def plain_table(columns: dict[str, type], rows: list[dict[str, Any]]) -> FeatureTable:
+    """It has no geometry. A field that a row lacks is empty."""
+    records = [(None, list(map(row.get, columns))) for row in rows]
+    no_shape, no_crs = QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem()
+    return FeatureTable(fields(**columns), no_shape, no_crs, len(rows), records)
 
 
 def _as_json(value: Any) -> str | None:

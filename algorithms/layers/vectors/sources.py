@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -50,6 +51,7 @@ class Snapshot:
         self.has_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
         self.table: TableFacts | None = None
         self._request = QgsFeatureRequest()
+        self._is_wanted: Callable[[QgsFeature], bool] | None = None
         if choice is not None:
             self._choose(layer, choice)
 
@@ -72,11 +74,17 @@ class Snapshot:
             self._request.setFilterFids(ids)
         self._request.setLimit(choice.featureLimit)
 
+    def only(self, is_wanted: Callable[[QgsFeature], bool]) -> Snapshot:
+        """Some of its features. Close it too."""
+        part = copy.copy(self)
+        part._is_wanted = is_wanted
+        return part
+
     def features(self) -> Iterator[QgsFeature]:
         if self._features is not None:
             iterator = self._features.getFeatures(self._request)
             try:
-                yield from iterator
+                yield from filter(self._is_wanted, iterator) if self._is_wanted else iterator
             finally:
                 iterator.close()
 

@@ -30,7 +30,7 @@ from .design_inputs import (
     declare_prices,
     declare_seed_and_title,
 )
-from .design_tool import DesignTool
+from .design_tool import DesignTool, report_advice
 from .searching import QUICK, declare_search, search
 
 # Where the stages end on the progress bar.
@@ -187,12 +187,7 @@ def _present(job: Job, report: DesignReport) -> None:
         SITE_RESULTS=Look(tr("sites"), partial(plan_styles.style_site_results, currency=currency)),
     )
     job.feedback.pushInfo(design_proof(report))
-    advice = (
-        tr("Next, open the report from the Results Viewer.")
-        if job.outputs.wants("REPORT")
-        else tr("Next, ask for the report, which has the map and every assumption.")
-    )
-    job.conclude(design_answer(report), advice)
+    job.conclude(design_answer(report), report_advice(job))
 
 
 def _results(report: DesignReport) -> dict[str, Any]:

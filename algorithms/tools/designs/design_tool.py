@@ -107,6 +107,12 @@ class DesignTool(PlanTool):
         return found.links, found.cautions
 
 
+def report_advice(job: Job) -> str:
+    if job.outputs.wants("REPORT"):
+        return tr("Next, open the report from the Results Viewer.")
+    return tr("Next, ask for the report, which has the map and every assumption.")
+
+
 def _assumptions(problem: DesignProblem, prices: PipePrices, currency: str) -> str:
     credit = tr("a credit of {credit} a tonne", credit=money(f"{problem.credit:g}", currency))
     if problem.levelised_credit != problem.credit:

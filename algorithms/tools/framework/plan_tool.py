@@ -41,7 +41,8 @@ class PlanTool(Tool):
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._network = self.inputs.source("INPUT")
         self._sites = SiteInputs(self, parameters, context)
-        self._costs = self.inputs.raster("COSTS") if is_set(parameters, "COSTS") else None
+        refines = self.parameterDefinition("COSTS") is not None and is_set(parameters, "COSTS")
+        self._costs = self.inputs.raster("COSTS") if refines else None
 
     def read_network(self, job: Job) -> NetworkLayer:
         reading = job.progress.stage("Reading the network", 0, 0.02).quiet()
