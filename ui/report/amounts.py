@@ -8,7 +8,7 @@ from numbers import Integral
 from statistics import median
 from typing import NamedTuple, Union
 
-from ...algorithms.layers.plans.figure_kinds import unit_name
+from ...algorithms.layers.plans.figure_kinds import money, unit_name
 from ...algorithms.text.units import Measure
 
 Cell = Union[str, float, None]
@@ -27,8 +27,10 @@ def amount(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def fixed(value: float, decimals: int) -> str:
-    """What rounds to zero has no sign."""
+def fixed(value: float | None, decimals: int) -> str:
+    """What rounds to zero has no sign, and what is no finite number is a dash."""
+    if value is None or not math.isfinite(value):
+        return _NONE
     text = f"{abs(value):,.{decimals}f}"
     return _MINUS + text if value < 0 and text.strip("0.") else text
 
@@ -47,8 +49,6 @@ def even_column(cells: Sequence[Cell]) -> list[str]:
 def _cell(cell: Cell, decimals: int) -> str:
     if isinstance(cell, str):
         return cell
-    if cell is None or not math.isfinite(cell):
-        return _NONE
     return fixed(cell, 0 if isinstance(cell, Integral) else decimals)
 
 
@@ -64,9 +64,8 @@ class Money(NamedTuple):
 
     def plain(self, value: float, digits: int = 4) -> str:
         """As "€12.5" or "NOK 12.5"."""
-        space = "\N{NO-BREAK SPACE}" if self.currency[-1:].isalpha() else ""
-        sign = _MINUS if value < 0 else ""
-        return f"{sign}{self.currency}{space}{amount(abs(value), digits)}"
+        figure = amount(value, digits).replace(_MINUS, "-")
+        return money(figure, self.currency).replace(" ", "\N{NO-BREAK SPACE}")
 
     def millions(self, value: float, digits: int = 4) -> str:
         """As "€12.5M"."""

@@ -9,6 +9,7 @@ from ...algorithms.layers.outputs.comparison_table import Row
 from ...algorithms.layers.rasters.cost_surface import CostSurface
 from ...algorithms.layers.sites.site_placement import Placement
 from ...algorithms.translation import tr
+from .amounts import fixed
 from .charts import Bar, Point, Series, bar_chart, line_chart
 from .document import heading, page, paragraph, table
 from .maps import Maps
@@ -110,12 +111,6 @@ def _extra(ratio: float) -> str:
     return f"{round(_percent(ratio), 1) + 0.0:+.1f}%" if math.isfinite(ratio) else tr("cut off")
 
 
-def _amount(value: float | None, digits: int) -> str:
-    if value is None or not math.isfinite(value):
-        return "–"
-    return f"{value:.3g}" if digits == 0 and value < 100 else f"{value:,.{digits}f}"
-
-
 def _table(rows: list[Row]) -> str:
     headings = (
         tr("Network"), tr("Routes"), tr("Junctions"), tr("Length (km)"), tr("Cost"),
@@ -126,9 +121,9 @@ def _table(rows: list[Row]) -> str:
     for row in rows:
         quality = row.quality
         cells = (
-            row.name, f"{row.routes:,}", f"{row.junctions:,}", _amount(row.length_km, 0),
-            _amount(row.cost, 0), _amount(quality.max_stretch, 3), _amount(quality.mean_stretch, 3),
-            _extra(quality.closure), _extra(quality.tree), _amount(row.seconds, 1),
+            row.name, row.routes, row.junctions, row.length_km, row.cost,
+            fixed(quality.max_stretch, 3), fixed(quality.mean_stretch, 3),
+            _extra(quality.closure), _extra(quality.tree), fixed(row.seconds, 1),
         )  # fmt: skip
         lines.append(cells)
     return table(headings, lines)

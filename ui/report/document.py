@@ -12,6 +12,9 @@ from ...algorithms.layers.outputs.provenance import version
 from ...algorithms.translation import tr
 from .amounts import Cell, even_column
 
+# In print, a table of no more rows is not split over two pages.
+_ROWS_KEPT_TOGETHER = 14
+
 
 def page(title: str, *parts: str) -> str:
     """Under its title, a page says when it was made and by which version."""
@@ -85,8 +88,10 @@ def table(
         return f"<tr>{''.join(inner)}</tr>"
 
     columns = map(even_column, zip_longest(*rows, fillvalue=""))
-    body = "".join(row("td", cells) for cells in zip(*columns))
+    lines = [row("td", cells) for cells in zip(*columns)]
+    body = "".join(lines)
+    kind = "scroll short" if len(lines) <= _ROWS_KEPT_TOGETHER else "scroll"
     opening = '<table class="totalled">' if has_total else "<table>"
     return body and (
-        f'<div class="scroll">{opening}<thead>{row("th", headings)}</thead>{body}</table></div>'
+        f'<div class="{kind}">{opening}<thead>{row("th", headings)}</thead>{body}</table></div>'
     )

@@ -8,13 +8,16 @@ import numpy as np
 from qgis.PyQt.QtCore import QBuffer, QIODevice
 from qgis.PyQt.QtGui import QColor, QImage
 
-from ...algorithms.core.arrays import Floats
+from ...algorithms.core.arrays import Floats, Ints
 from ...algorithms.layers.rasters.cost_surface import CostSurface
 from ...algorithms.layers.sites.site_placement import Placement
 from ...algorithms.translation import tr
 from ..styles import palette
 
 _WIDTH = 400
+_WHOLE = slice(None), slice(None)
+# Costs this near each other get one shade.
+_SAME_COST = 1e-3
 
 
 class Maps:
@@ -35,7 +38,7 @@ class Maps:
         return (
             '<svg width="0" height="0" style="position:absolute"><defs>'
             f'<image id="costs" width="{width}" height="{height}" preserveAspectRatio="none" '
-            f'href="data:image/png;base64,{costs_png(self._surface.grid.costs, _WIDTH)}"/>'
+            f'href="data:image/png;base64,{costs_png(self._surface, _WIDTH)}"/>'
             f'<g id="sites" stroke="{palette.INK}" stroke-width="0.8">{self._sites()}</g>'
             "</defs></svg>"
         )
@@ -73,15 +76,17 @@ class Maps:
         return "".join(marks)
 
 
-def costs_png(steps: Floats, most: int) -> str:
-    """A grid's `costs` as a picture in Base64, at `most` that many pixels a side."""
-    rows, columns = (
-        np.linspace(0, size - 1, min(size, most)).astype(int) for size in steps.shape[:2]
-    )
+def costs_png(surface: CostSurface, most: int, window: tuple[slice, slice] = _WHOLE) -> str:
+    """The cost of a km as a picture in Base64, at `most` that many pixels a side."""
+    shape = surface.grid.shape
+    rows, columns = (_evenly(range(size)[part], most) for size, part in zip(shape, window))
     # The last column has no step east.
-    costs = steps[rows[:, None], columns.clip(0, max(steps.shape[1] - 2, 0)), 0]
+    cells = np.meshgrid(rows, columns.clip(0, max(shape[1] - 2, 0)), indexing="ij")
+    # In degrees, a step east is shorter towards the poles.
+    costs = surface.grid.costs[(*cells, 0)] / surface.lengths.at(*cells, 0)
     is_open = np.isfinite(costs)
-    ranks = np.searchsorted(np.sort(costs[is_open]), costs) / max(is_open.sum(), 1)
+    cheaper = np.searchsorted(np.sort(costs[is_open]), costs * (1 - _SAME_COST))
+    ranks = cheaper / max(is_open.sum(), 1)
     # Only the ramp's pale part, since the routes here have no white edge.
     ramp = np.array([QColor(colour).getRgb() for colour in palette.COST_RAMP[:4]])
     pixels = np.stack([np.interp(ranks**2, np.linspace(0, 1, 4), part) for part in ramp.T], axis=-1)
@@ -92,3 +97,7 @@ def costs_png(steps: Floats, most: int) -> str:
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     image.save(buffer, "PNG")
     return bytes(buffer.data().toBase64()).decode()
+
+
+def _evenly(indices: range, most: int) -> Ints:
+    return np.linspace(indices[0], indices[-1], min(len(indices), most)).astype(np.int64)

@@ -10,7 +10,7 @@ from ...algorithms.core.errors import abridge
 from ...algorithms.layers.plans.plan import Plan
 from ...algorithms.translation import tr
 from .amounts import amount
-from .document import bullets, heading, page, paragraph, table
+from .document import bullets, heading, headline, page, paragraph, table
 from .plan_map import PlanMap
 
 
@@ -54,8 +54,12 @@ def sources_of(plan: Plan) -> list[str]:
     ]
     if plan.surface is not None:
         texts.append(tr("The routes were then refined on '{costs}'.", costs=plan.surface.name))
-        texts += plan.surface.cautions
-    return texts + plan.cautions
+    return texts
+
+
+def cautions_of(plan: Plan) -> list[str]:
+    """Those that came with refining."""
+    return [*(plan.surface.cautions if plan.surface else ()), *plan.cautions]
 
 
 def tree_page(report: TreeReport) -> str:
@@ -76,11 +80,10 @@ def tree_page(report: TreeReport) -> str:
             "Design CCS Network does both."
         ),
         *sources_of(plan),
-        *plan.candidates.cautions,
     ]
     return page(
         tr("Routes to build"),
-        paragraph(tree_answer(report), "verdict"),
+        headline(tree_answer(report), cautions=[*plan.candidates.cautions, *cautions_of(plan)]),
         PlanMap(plan, None).figure(),
         heading(tr("Sites")),
         table((tr("Site"), tr("Role"), tr("Routes that meet")), site_rows, 2),

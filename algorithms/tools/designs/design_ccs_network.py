@@ -12,9 +12,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
 )
 
-from ....ui.report.design_page import DesignReport, design_answer, design_page, design_proof
+from ....ui.report.design.answer import design_answer
+from ....ui.report.design.page import design_page
+from ....ui.report.design.proof import design_proof
+from ....ui.report.design.report import DesignReport
 from ....ui.styles import palette, plan_styles
 from ....ui.styles.runs import Look
+from ...core.designs.insight.losers import nearest_losers
 from ...core.designs.standing import Outcome
 from ...layers.designs import design_tables as tables
 from ...layers.designs.case import DesignCase, SearchSettings
@@ -34,7 +38,9 @@ from .design_tool import DesignTool, report_advice
 from .searching import QUICK, declare_search, search
 
 # Where the stages end on the progress bar.
-_READ, _LOADED, _SEARCHED, _REFINED = 0.02, 0.05, 0.7, 0.95
+_READ, _LOADED, _SEARCHED, _REFINED, _COMPARED = 0.02, 0.05, 0.7, 0.9, 0.96
+# Trying the sites that lost may take this share of the time limit, within these seconds.
+_SHARE_FOR_LOSERS, _SECONDS_FOR_LOSERS = 1 / 6, (3.0, 30.0)
 
 
 class DesignCcsNetwork(DesignTool):
@@ -108,6 +114,8 @@ class DesignCcsNetwork(DesignTool):
         report = self._report(job, case, outcome)
         if refiner:
             report = self._refined(job, report, refiner)
+        if job.outputs.wants("REPORT"):
+            report = self._with_losers(job, report)
         self._write(job, report)
         return _results(report)
 
@@ -160,9 +168,19 @@ class DesignCcsNetwork(DesignTool):
         log_engine(refiner.surface.grid, job.feedback)
         return replace(report, plan=plan, design=design)
 
+    def _with_losers(self, job: Job, report: DesignReport) -> DesignReport:
+        least, most = _SECONDS_FOR_LOSERS
+        losers = nearest_losers(
+            report.in_network,
+            seed=report.search.seed,
+            time_limit=min(max(_SHARE_FOR_LOSERS * report.search.time_limit, least), most),
+            progress=job.progress.stage("Trying the sites that lost", _REFINED, _COMPARED),
+        )
+        return replace(report, losers=losers)
+
     def _write(self, job: Job, report: DesignReport) -> None:
         plan, design, outputs = report.plan, report.design, job.outputs
-        writing = job.progress.stage("Writing the plan", _REFINED, 1)
+        writing = job.progress.stage("Writing the plan", _COMPARED, 1)
         pipes = tables.pipe_rows(plan, design, report.links)
         outputs.write("OUTPUT", tables.pipes_table(plan, pipes), writing)
         if outputs.wants("SITE_RESULTS"):
