@@ -81,9 +81,9 @@ def costs_png(surface: CostSurface, most: int, window: tuple[slice, slice] = _WH
     shape = surface.grid.shape
     rows, columns = (_evenly(range(size)[part], most) for size, part in zip(shape, window))
     # The last column has no step east.
-    cells = np.meshgrid(rows, columns.clip(0, max(shape[1] - 2, 0)), indexing="ij")
+    row, column = np.meshgrid(rows, columns.clip(0, max(shape[1] - 2, 0)), indexing="ij")
     # In degrees, a step east is shorter towards the poles.
-    costs = surface.grid.costs[(*cells, 0)] / surface.lengths.at(*cells, 0)
+    costs = surface.grid.costs[row, column, 0] / surface.lengths.at(row, column, 0)
     is_open = np.isfinite(costs)
     cheaper = np.searchsorted(np.sort(costs[is_open]), costs * (1 - _SAME_COST))
     ranks = cheaper / max(is_open.sum(), 1)

@@ -150,7 +150,7 @@ class PlanMap:
         """Those that are built lie on top, and of those the squares, which are smaller."""
         roles, used = self._plan.sites.roles, self._plan.used.tolist()
         order = sorted(self._shown.tolist(), key=lambda i: (used[i], roles[i] == CAPTURE))
-        marks = (site_mark(roles[i], used[i], *self._spots[i], self._radius) for i in order)
+        marks = (site_mark(roles[i], used[i], self._spots[i], self._radius) for i in order)
         return f'<g stroke-width="{self._shrink:.1f}">{"".join(marks)}</g>'
 
     def _room_for_labels(self) -> Labels:
@@ -224,7 +224,7 @@ class PlanMap:
         kinds = set(zip(plan.used.tolist(), plan.sites.roles))
         for used, role in sorted(kinds, key=lambda kind: (not kind[0], kind[1])):
             name = names.get(role, tr("Site"))
-            mark = site_mark(role, used, 0, 0, _RADIUS)
+            mark = site_mark(role, used, np.zeros(2), _RADIUS)
             yield name if used else tr("{kind}, not built", kind=name), mark
         top = round_below(self._most)
         for flow in (top / 10, top / 2, top) if self._pipes else ():

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ....algorithms.core.designs.pipes.trends import trend_limits, utilisation
 from ....algorithms.core.designs.problem import DesignProblem
 from ....algorithms.translation import tr
-from ..amounts import Money, amount
+from ..amounts import Cell, Money, amount
 from ..document import bullets, section, table
 from ..tree_page import sources_of
 from .report import DesignReport
@@ -129,7 +129,7 @@ def _trends(problem: DesignProblem, unit: str) -> str:
     ]
     if any(trend.row_slope or trend.row_intercept for trend in problem.trends):
         headings += tr("Right of way: for each Mt/yr"), tr("Right of way: a km")
-    rows = (
+    rows: Iterator[tuple[Cell, ...]] = (
         (flow, *(problem.price_factor * float(price) for price in trend[: len(headings) - 1]))
         for flow, trend in zip(flows, problem.trends)
     )

@@ -14,8 +14,9 @@ _SHORTEST_WITH_AN_ARROW = 26
 _COLOURS = {CAPTURE: palette.CAPTURE, STORAGE: palette.STORAGE}
 
 
-def site_mark(role: str, is_used: bool, x: float, y: float, radius: float) -> str:
+def site_mark(role: str, is_used: bool, at: Floats, radius: float) -> str:
     """`radius` is that of a site that is used."""
+    x, y = at.tolist()
     style = f'fill="{_COLOURS.get(role, palette.YELLOW)}" stroke="{palette.INK}"'
     if not is_used:
         radius, style = 0.62 * radius, f'fill="{palette.WHITE}" stroke="{palette.GREY}"'
