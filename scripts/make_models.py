@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
     QgsProcessingModelParameter,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterExpression,
 )
 from qgis.PyQt.QtCore import QPointF
@@ -17,13 +18,20 @@ from qgis.PyQt.QtCore import QPointF
 import headless
 
 Source = QgsProcessingModelChildParameterSource
+Flag = QgsProcessingParameterDefinition.Flag
+
+# These are optional in a model, so that a saved call of it need not give them.
+DEFAULTS = {("designccsnetwork", "PIPE_MODEL"): 1, ("connectsites", "GOAL"): 0}
 
 
 class Model:
     """Lays inputs out in a column, and steps in a staircase beside it."""
 
-    def __init__(self, provider: Any, name: str, description: str) -> None:
-        self._provider = provider
+    def __init__(
+        self, provider: Any, name: str, description: str, advanced: tuple[str, ...] = ()
+    ) -> None:
+        """`advanced` are inputs that their tools show, and that this model has no room for."""
+        self._provider, self._advanced = provider, advanced
         self.model = QgsProcessingModelAlgorithm(name, "Models", "models")
         self._help = {"ALG_DESC": description}
 
@@ -37,7 +45,13 @@ class Model:
     def ask_as(self, tool: str, *names: str) -> dict[str, Any]:
         """Ask for some of a tool's own parameters, and return them as its inputs."""
         for name in names:
-            self.ask(self._provider.algorithm(tool).parameterDefinition(name).clone())
+            definition = self._provider.algorithm(tool).parameterDefinition(name).clone()
+            if name in self._advanced:
+                definition.setFlags(definition.flags() | Flag.FlagAdvanced)
+            if (tool, name) in DEFAULTS:
+                definition.setDefaultValue(DEFAULTS[tool, name])
+                definition.setFlags(definition.flags() | Flag.FlagOptional)
+            self.ask(definition)
         return {name: Source.fromModelParameter(name) for name in names}
 
     def step(self, name: str, algorithm: str, inputs: dict[str, Any], **outputs: str) -> Any:
@@ -85,7 +99,7 @@ def land_cover_to_network(provider: Any) -> None:
         "buildcostgrid", "INPUT", "CLASS_COSTS", "BARRIERS", "CROSSINGS", "CROSSING_COST"
     )
     grid = model.step("grid", "gss:buildcostgrid", costs, OUTPUT="Cost grid")
-    sites = model.ask_as("greedysubsetspanner", "SITES", "ID_FIELD", "ROLE_FIELD", "K")
+    sites = model.ask_as("greedysubsetspanner", "SITES", "STORAGE", "ID_FIELD", "ROLE_FIELD", "K")
     model.step(
         "spanner",
         "gss:greedysubsetspanner",
@@ -101,9 +115,11 @@ def connect_chosen_sites(provider: Any) -> None:
         provider,
         "Connect chosen sites",
         "Runs the Greedy Subset Spanner on all the sites, and connects those that an expression "
-        "chooses.",
+        "chooses. Storage sites in a second file all count as chosen.",
     )
-    inputs = model.ask_as("greedysubsetspanner", "INPUT", "SITES", "ID_FIELD", "ROLE_FIELD", "K")
+    inputs = model.ask_as(
+        "greedysubsetspanner", "INPUT", "SITES", "STORAGE", "ID_FIELD", "ROLE_FIELD", "K"
+    )
     choice = QgsProcessingParameterExpression("EXPRESSION", "Sites to build", None, "SITES")
     choice.setHelp('True for the sites to connect, such as "capacity" > 2.')
     model.ask(choice)
@@ -115,7 +131,12 @@ def connect_chosen_sites(provider: Any) -> None:
         "native:extractbyexpression",
         {"INPUT": inputs["SITES"], "EXPRESSION": Source.fromModelParameter("EXPRESSION")},
     )
-    connect = {"INPUT": routes, "SITES": chosen, "ID_FIELD": inputs["ID_FIELD"]}
+    connect = {
+        "INPUT": routes,
+        "SITES": chosen,
+        **{name: inputs[name] for name in ("STORAGE", "ID_FIELD", "ROLE_FIELD")},
+        **model.ask_as("connectsites", "GOAL"),
+    }
     model.step("tree", "gss:connectsites", connect, OUTPUT="Routes to build")
     model.save("connect_chosen_sites")
 
@@ -126,8 +147,8 @@ def raster_to_design(provider: Any) -> None:
         "Raster to design",
         "Makes a candidate network, chooses what to build on it, and refines that on the raster.",
     )
-    inputs = model.ask_as("greedysubsetspanner", "INPUT", "SITES")
-    design_on(model, inputs["INPUT"], inputs["SITES"])
+    costs = model.ask_as("greedysubsetspanner", "INPUT")["INPUT"]
+    design_on(model, costs, model.ask_as("greedysubsetspanner", "SITES", "STORAGE"))
     model.save("raster_to_design")
 
 
@@ -137,8 +158,9 @@ def land_cover_to_design(provider: Any) -> None:
         "Land cover to design",
         "Goes from a spreadsheet of sites, land cover, elevation and a reserve to a design and "
         "its report.",
+        advanced=("ELEVATION", "CROSSINGS", "CROSSING_COST", "K", "SEARCH"),
     )
-    sites = model.ask_as("greedysubsetspanner", "SITES")["SITES"]
+    sites = model.ask_as("greedysubsetspanner", "SITES", "STORAGE")
     costs = model.ask_as(
         "buildcostgrid",
         "INPUT",
@@ -153,21 +175,23 @@ def land_cover_to_design(provider: Any) -> None:
     model.save("land_cover_to_design")
 
 
-def design_on(model: Model, costs: Any, sites: Any) -> None:
+def design_on(model: Model, costs: Any, sites: dict[str, Any]) -> None:
     settings = model.ask_as("greedysubsetspanner", "K")
     routes = model.step(
         "spanner",
         "gss:greedysubsetspanner",
-        {"INPUT": costs, "SITES": sites, **settings},
+        {"INPUT": costs, **sites, **settings},
         OUTPUT="Routes",
     )
-    goal = model.ask_as("designccsnetwork", "GOAL", "TARGET", "CREDIT", "TIME_LIMIT")
+    goal = model.ask_as("designccsnetwork", "GOAL", "TARGET", "CREDIT", "PIPE_MODEL")
+    details = model.ask_as("designccsnetwork", "PRICE_FACTOR", "CURRENCY", "SEARCH", "TIME_LIMIT")
     model.step(
         "design",
         "gss:designccsnetwork",
-        {"INPUT": routes, "SITES": sites, "COSTS": costs, **goal},
+        {"INPUT": routes, **sites, "COSTS": costs, **goal, **details},
         OUTPUT="Pipes",
         SITE_RESULTS="Site results",
+        PUMPS="Pumps",
         REPORT="Report",
     )
 

@@ -41,17 +41,17 @@ def test_the_tutorial(project, tmp_path):
     report = tmp_path / "report.html"
     design = run(
         "designccsnetwork", log, INPUT=routes, SITES=sites, GOAL=1, TARGET=12, COSTS=grid,
-        SITE_RESULTS="TEMPORARY_OUTPUT", REPORT=report, TIME_LIMIT=900,
+        SITE_RESULTS="TEMPORARY_OUTPUT", REPORT=report, PIPE_MODEL=1, SEARCH=1, TIME_LIMIT=900,
     )  # fmt: skip
-    answer = "takes 131 km of pipe, and costs $559.3M a year, or $46.6 a tonne"
+    answer = "takes 131.1 km of pipe, and costs $558.8M a year, or $46.56 a tonne"
     both_say(answer)
     assert answer in page("README.md")
     built = [site["role"] for site in records(design["SITE_RESULTS"]) if site["built"]]
     assert (
         f"{built.count('capture')} capture sites and {built.count('storage')} storage" in tutorial
     )
-    assert "Transport 2.5%" in report.read_text(encoding="utf-8")
-    assert "transport is 2.5%" in tutorial
+    assert "Transport 2.4%" in report.read_text(encoding="utf-8")
+    assert "transport is 2.4%" in tutorial
     assert not log.warnings
 
     network = read_network(Snapshot(routes), project.transformContext(), log, Progress())

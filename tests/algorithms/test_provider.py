@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from gss.algorithms.catalogue import catalogue
 from gss.algorithms.provider import GssProvider
-from support.tools import SAMPLE, SAMPLE_INPUTS, Feedback, records, refusal, run
+from support.tools import SAMPLE, SAMPLE_INPUTS, Feedback, native, records, refusal, run
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -106,7 +106,8 @@ def test_the_what_if_model_connects_the_sites_chosen(provider):
 def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
     names = ("spanner:Routes", "design:Pipes", "design:Site results")
     outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
-    model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5)
+    model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5, SEARCH=1)
+    assert all(pipe["size_in"] for pipe in records(model["design:Pipes"]))
     assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)
     assert "Refining its routes" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
@@ -119,9 +120,29 @@ def test_a_model_goes_from_a_spreadsheet_and_land_cover_to_a_report(provider, tm
         "ELEVATION": "elevation.tif", "BARRIERS": "reserve.geojson",
     }  # fmt: skip
     inputs, feedback = {name: SAMPLE / file for name, file in files.items()}, Feedback()
-    model = run("Land cover to design", feedback, **inputs, **outputs, GOAL=1, TARGET=5)
+    model = run("Land cover to design", feedback, **inputs, **outputs, GOAL=1, TARGET=5, SEARCH=1)
     assert {site["site"] for site in records(model["design:Site results"]) if site["built"]} > {
         "C17"
     }
     assert "5 Mt of CO2 a year" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert not feedback.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "result"),
+    [
+        ("Raster to design", {"GOAL": 1, "TARGET": 2, "SEARCH": 1}, "design:Pipes"),
+        ("Land cover to design", {"GOAL": 1, "TARGET": 2, "SEARCH": 1}, "design:Pipes"),
+        ("Land cover to network", {}, "spanner:Routes"),
+        ("Connect chosen sites", {"EXPRESSION": "site = 'C04'", "GOAL": 1}, "tree:Routes to build"),
+    ],
+)
+def test_a_model_takes_a_second_file_of_storage_sites(provider, name, options, result):
+    sites = SAMPLE_INPUTS["SITES"]
+    plants = native("extractbyexpression", sites, EXPRESSION="site IN ('C04', 'C17', 'C18')")
+    stores = native("extractbyexpression", sites, EXPRESSION="site = 'S03'")
+    definitions = provider.algorithm(name).destinationParameterDefinitions()
+    outputs = {definition.name(): "TEMPORARY_OUTPUT" for definition in definitions}
+    inputs = {**SAMPLE_INPUTS, "SITES": plants, "STORAGE": stores}
+    routes = records(run(name, **inputs, **options, **outputs)[result])
+    assert "S03" in {route[end] for route in routes for end in ("from_site", "to_site")}

@@ -18,6 +18,7 @@ ROUTE = BLUE
 TREE = VERMILION
 CAPTURE = ORANGE
 STORAGE = SKY
+LINK = "#332288"
 
 # Cheap to dear. It is pale and varies in lightness alone, so routes stand out on it.
 COST_RAMP = ("#fbfaf4", "#e9e4cf", "#cfc7a6", "#a69c7c", "#6f6752")

@@ -1,21 +1,28 @@
-"""A design on the map, with arrows on its pipes, which are wider for more flow."""
+"""A design on the map: its pipes, which are wider for more flow, its links, pumps and sites."""
 
 from __future__ import annotations
 
+from html import escape
+
 from qgis.core import (
+    QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsProperty,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 
+from ...algorithms.layers.plans.figure_kinds import money
+from ...algorithms.layers.vectors.network_layer import LINK_KIND, field_in, is_link
 from ...algorithms.translation import tr
 from . import palette
-from .symbols import cased_lines, label_by, marker, rule_renderer, set_aliases
-from .vector_styles import describe_routes
+from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
+from .vector_styles import describe_routes, route_ends
 
 _Property = QgsSymbolLayer.Property
+_IS_LINK = f"\"kind\" IS '{LINK_KIND}'"
 
 
 def flow_width(field: str) -> str:
@@ -24,10 +31,28 @@ def flow_width(field: str) -> str:
 
 
 def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE, *, currency: str = "$") -> None:
-    layer.setRenderer(cased_lines(colour, 1.4))
+    pipe = _flow_line(colour)
+    if any(map(is_link, layer.getFeatures())):
+        rules = [(tr("New pipe"), f"NOT ({_IS_LINK})", pipe), (tr("Link"), _IS_LINK, _link_line())]
+        renderer = rule_renderer(rules)
+    else:
+        renderer = QgsSingleSymbolRenderer(pipe)
+        renderer.setUsingSymbolLevels(True)
+    layer.setRenderer(renderer)
     describe_routes(layer)
-    width = flow_width("flow")
-    symbol = layer.renderer().symbol()
+    _set_money_aliases(layer, currency)
+    set_aliases(
+        layer, cost=tr("Cost on the raster"), kind=tr("Kind"), size_in=tr("Size (inches)"),
+        pumps=tr("Pumps"), built_for=tr("Built for (Mt/yr)"), lane=tr("Pipe on its route"),
+        link=tr("Link"), currency=tr("Currency"),
+    )  # fmt: skip
+    layer.setMapTipTemplate(_pipe_tip(layer, currency))
+
+
+def _flow_line(colour: str) -> QgsLineSymbol:
+    """With a white edge, and an arrow in its middle."""
+    renderer, width = cased_lines(colour, 1.4), flow_width("flow")
+    symbol = renderer.symbol().clone()
     for stroke, more in zip(symbol.symbolLayers(), (0.6, 0)):
         wide = QgsProperty.fromExpression(f"{width} + {more}")
         stroke.setDataDefinedProperty(_Property.PropertyStrokeWidth, wide)
@@ -40,22 +65,50 @@ def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE, *, currency: 
     arrows.setAverageAngleLength(5)
     arrows.setRenderingPass(2)
     symbol.appendSymbolLayer(arrows)
-    set_aliases(
-        layer, flow=tr("Flow (Mt/yr)"), yearly_cost=tr("Cost ($M/yr)"), capital=tr("Capital ($M)"),
-        cost=tr("Cost on the raster"),
-    )  # fmt: skip
-    # A Shapefile cuts the name short.
-    yearly = "yearly_cost" if "yearly_cost" in layer.fields().names() else "yearly_cos"
-    tip = tr(
-        "{flow} Mt a year, for ${cost}M a year",
+    return symbol
+
+
+def _link_line() -> QgsLineSymbol:
+    symbol = _flow_line(palette.LINK)
+    stroke = symbol.symbolLayer(1)
+    stroke.setPenStyle(Qt.PenStyle.DashLine)
+    # Round ends would fill the gaps.
+    stroke.setPenCapStyle(Qt.PenCapStyle.FlatCap)
+    return symbol
+
+
+def _pipe_tip(layer: QgsVectorLayer, currency: str) -> str:
+    name = escaped(f'coalesce("link", {route_ends()})')
+    flow = tr(
+        "{flow} Mt a year, for {cost} a year",
         flow='[% format_number("flow", 2) %]',
-        cost=f'[% format_number("{yearly}", 2) %]',
+        cost=_money_in_tip(layer, "yearly_cost", currency),
     )
-    layer.setMapTipTemplate(f"{layer.mapTipTemplate()}<br>{tip}")
+    # A text that has a null in it is null, and is left out.
+    length = "'<br>' || format_number(\"length_km\", 1) || ' km'"
+    size = "', ' || \"size_in\" || '″'"
+    return f"<b>{name}</b><br>{flow}[% concat({length}, {size}) %]"
+
+
+def _money_in_tip(layer: QgsVectorLayer, field: str, currency: str) -> str:
+    """The currency is the user's text, and neither HTML nor an expression."""
+    sign = escape(currency).replace("[", "&#91;")
+    return money(f'[% format_number("{field_in(layer.fields(), field)}", 2) %]M', sign)
 
 
 def style_pumps(layer: QgsVectorLayer, *, currency: str = "$") -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(marker("diamond", palette.WHITE, 3, palette.INK)))
+    layer.setRenderer(QgsSingleSymbolRenderer(marker("diamond", palette.YELLOW, 3.6)))
+    _set_money_aliases(layer, currency)
+    set_aliases(
+        layer, route_id=tr("Route"), lane=tr("Pipe on its route"), at_km=tr("At (km)"),
+        lift_mpa=tr("Lift (MPa)"), power_kw=tr("Power (kW)"),
+    )  # fmt: skip
+    tip = tr(
+        "A pump of {power} kW, for {cost} a year",
+        power='[% format_number("power_kw", 0) %]',
+        cost=_money_in_tip(layer, "yearly_cost", currency),
+    )
+    layer.setMapTipTemplate(tip)
 
 
 def style_site_results(layer: QgsVectorLayer, *, currency: str = "$") -> None:
@@ -71,8 +124,20 @@ def style_site_results(layer: QgsVectorLayer, *, currency: str = "$") -> None:
         rules[-2][2].symbolLayer(0).setRenderingPass(1)
     layer.setRenderer(rule_renderer(rules))
     label_by(layer, "site", '"built" = 1')
+    _set_money_aliases(layer, currency)
     set_aliases(
-        layer, site=tr("Site"), role=tr("Role"), built=tr("Built"), flow=tr("Flow (Mt/yr)"),
-        capacity=tr("Capacity (capture: Mt/yr; storage: Mt)"), wells=tr("Wells"),
-        yearly_cost=tr("Cost ($M/yr)"), capital=tr("Capital ($M)"),
+        layer, site=tr("Site"), role=tr("Role"), built=tr("Built"), wells=tr("Wells"),
+        capacity=tr("Capacity (capture: Mt/yr; storage: Mt)"),
     )  # fmt: skip
+
+
+def _set_money_aliases(layer: QgsVectorLayer, currency: str) -> None:
+    """And that of the flow, which every layer of a design has."""
+    millions = money("M", currency)
+    aliases = {
+        "flow": tr("Flow (Mt/yr)"),
+        field_in(layer.fields(), "yearly_cost"): tr("Cost ({money}/yr)", money=millions),
+        "capital": tr("Capital ({money})", money=millions),
+        "om": tr("O&M ({money}/yr)", money=millions),
+    }
+    set_aliases(layer, **aliases)

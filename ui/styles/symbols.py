@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRuleBasedRenderer,
     QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
+    QgsSymbol,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
@@ -23,7 +24,7 @@ from qgis.PyQt.QtGui import QColor
 
 from . import palette
 
-Rule = tuple[str, str, QgsMarkerSymbol]
+Rule = tuple[str, str, QgsSymbol]
 
 
 def cased_lines(colour: str, millimetres: float) -> QgsFeatureRenderer:

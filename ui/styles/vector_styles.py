@@ -67,12 +67,8 @@ def describe_routes(layer: QgsVectorLayer) -> None:
         is_for_tools = column.name in ("made_on", "made_crs", "made_for")
         table.setColumnHidden(index, column.hidden or is_for_tools)
     layer.setAttributeTableConfig(table)
-    junction = QgsExpression.quotedString(tr("junction") + " ")
-    ends = (
-        escaped(f'coalesce("{end}_site", {junction} || "{end}_node")') for end in ("from", "to")
-    )
     layer.setMapTipTemplate(
-        f"<b>{' – '.join(ends)}</b><br>"
+        f"<b>{escaped(route_ends())}</b><br>"
         + tr(
             "Cost {cost}, length {length} km",
             cost='[% format_number("cost", if("cost" < 1, 4, 2)) %]',
@@ -80,6 +76,13 @@ def describe_routes(layer: QgsVectorLayer) -> None:
         )
     )
     layer.setDisplayExpression('"route_id"')
+
+
+def route_ends() -> str:
+    """An expression that names a route by its ends."""
+    junction = QgsExpression.quotedString(tr("junction") + " ")
+    ends = (f'coalesce("{end}_site", {junction} || "{end}_node")' for end in ("from", "to"))
+    return "concat({}, ' – ', {})".format(*ends)
 
 
 def style_nodes(layer: QgsVectorLayer) -> None:

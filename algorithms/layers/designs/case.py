@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +53,10 @@ class DesignCase:
         """The design on the candidate network."""
         is_built = np.zeros(len(self.nodes), bool)
         is_built[self.order] = [use.is_built for use in (*design.sources, *design.sinks)]
-        return self.plan_with(np.array(design.routes, np.int64), is_built)
+        plan = self.plan_with(np.array(design.routes, np.int64), is_built)
+        links = [link for link, use in zip(self.links, design.links) if use.is_built]
+        ends = tuple(node for link in links for node in (link.from_node, link.to_node))
+        return replace(plan, link_nodes=ends)
 
     def plan_with(self, routes: Ints, is_built: Bools) -> Plan:
         """`is_built` is in the order of `sites`."""
@@ -65,4 +68,5 @@ class DesignCase:
             nodes=self.nodes,
             places=self.network.nodes[self.nodes],
             used=is_built,
+            currency=self.currency,
         )

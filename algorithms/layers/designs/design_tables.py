@@ -145,9 +145,10 @@ def pipes_table(plan: Plan, rows: Sequence[Row], **extra: type) -> FeatureTable:
         "length_km": float,
         **MADE_FIELDS,
         **_ENGINEERING_FIELDS,
+        "currency": str,
         **extra,
     }
-    return lines_table(plan, rows, columns)
+    return lines_table(plan, [row.plus(currency=plan.currency) for row in rows], columns)
 
 
 def lines_table(plan: Plan, rows: Sequence[Row], columns: dict[str, type]) -> FeatureTable:

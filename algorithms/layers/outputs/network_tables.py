@@ -94,6 +94,8 @@ def routes_table(
     record: SiteRecord | None = None,
 ) -> FeatureTable:
     network, labels, count = drawn.network, _joined(labels_at), drawn.route_count
+    if record is not None:
+        record = replace(record, routes_made=count)
 
     def chunks() -> Iterator[Chunk]:
         lone = drawn.lone_nodes

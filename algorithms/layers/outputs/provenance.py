@@ -92,7 +92,8 @@ class Recipe:
         metadata.setTitle(title)
         metadata.setType("dataset")
         made = tr("Made by {tool}, with:", tool=self.heading)
-        parts = summary, "\n".join([made, *self.lines()]), _units(layer)
+        _, currency = self.settings.get("CURRENCY", ("", ""))
+        parts = summary, "\n".join([made, *self.lines()]), _units(layer, currency)
         metadata.setAbstract("\n\n".join(filter(None, parts)))
         metadata.setHistory(self.history())
         return metadata
@@ -103,8 +104,9 @@ def history_entry(lines: list[str]) -> str:
     return "; ".join(lines)
 
 
-def _units(layer: QgsMapLayer) -> str:
-    """Of the fields that this layer has."""
+def _units(layer: QgsMapLayer, currency: str) -> str:
+    """Of the fields that this layer has. A tool that does not design knows no `currency`."""
+    millions = tr("millions of {currency}", currency=currency) if currency else tr("millions")
     of_costs = tr("in the unit of the cost raster or lines, which give the cost of one km")
     if not isinstance(layer, QgsVectorLayer):
         return tr("Each band is the cost of a step in one direction, {unit}.", unit=of_costs)
@@ -114,10 +116,13 @@ def _units(layer: QgsMapLayer) -> str:
         "length_km": tr("km on the ground"),
         "moved_m": tr("metres"),
         "flow": tr("Mt of CO2 a year"),
-        "yearly_cost": tr("$M a year"),
-        "capital": tr("$M"),
+        "yearly_cost": tr("{money} a year", money=millions),
+        "capital": millions,
+        "om": tr("{money} a year", money=millions),
+        "size_in": tr("inches"),
+        "built_for": tr("Mt of CO2 a year"),
         "capacity": tr("Mt a year for capture, and Mt in all for storage"),
-        "unit_cost": tr("$ a tonne"),
+        "unit_cost": tr("{money} a tonne", money=currency or tr("money")),
         "degree": tr("the number of routes that meet"),
     }
     own = [f"{name}: {unit}" for name, unit in units.items() if name in layer.fields().names()]

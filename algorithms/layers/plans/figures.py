@@ -241,7 +241,7 @@ def _no_capacity(source: Snapshot) -> InputError:
 def role_error(label: str, layer: str, role: str) -> InputError:
     return InputError(
         "The site {site} of '{layer}' has the role '{role}'. Each site must be 'capture' or "
-        "'storage': set the role field (ROLE_FIELD), or give the storage sites apart (STORAGE).",
+        "'storage': set the role field (ROLE_FIELD), or give some as Storage sites (STORAGE).",
         site=label,
         layer=layer,
         role=role,

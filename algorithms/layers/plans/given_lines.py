@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from ...translation import tr
 from ..sites.site_reader import field_named
+from ..vectors.network_layer import is_link
 from ..vectors.network_origin import FIELDS
 from ..vectors.site_record import RECORD_FIELD
 from ..vectors.sources import Snapshot, as_text, features_with_geometry
@@ -16,7 +17,14 @@ from ..vectors.sources import Snapshot, as_text, features_with_geometry
 def read_lines(
     layer: Snapshot, feedback: QgsProcessingFeedback, progress: Progress
 ) -> list[QgsFeature]:
-    features = list(features_with_geometry(layer, feedback, progress))
+    """Without the links among a design's pipes, which are not built across the land."""
+    everything = list(features_with_geometry(layer, feedback, progress))
+    features = [feature for feature in everything if not is_link(feature)]
+    if everything and not features:
+        raise InputError("'{layer}' has only links, and no pipe to build.", layer=layer.name)
+    if len(features) < len(everything):
+        count = len(everything) - len(features)
+        feedback.pushInfo(tr("The design's links are passed over ({count:,}).", count=count))
     if {f.geometry().type() for f in features} != {QgsWkbTypes.GeometryType.LineGeometry}:
         raise InputError(
             "'{layer}' must hold lines, and at least one. Check its selection and filter.",

@@ -21,7 +21,8 @@ from ..vectors.site_record import SiteRecord
 class Plan:
     """`routes` of `network`, which is the `candidates` unless refining has moved them.
 
-    Each site has a `place` in the candidates' CRS, and a node of `network` if it is `used`.
+    Each site has a `place` in the candidates' CRS, and a node of `network` if it is `used` and
+    a route serves it. `link_nodes` are the candidates' nodes where a design's links in use end.
     """
 
     candidates: NetworkLayer
@@ -34,6 +35,8 @@ class Plan:
     surface: CostSurface | None = None
     saving: float = 0.0
     cautions: list[str] = field(default_factory=list)
+    link_nodes: tuple[int, ...] = ()
+    currency: str = "$"
 
     @property
     def km(self) -> float:

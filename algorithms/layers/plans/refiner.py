@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from ...core.arrays import Ints
+from ...core.arrays import Bools, Ints
 from ...core.designs.costing import Design
 from ...core.designs.rerouting import demand_of, rerouted
 from ...core.errors import InputError, abridge
@@ -18,146 +16,181 @@ from ...core.graphs.network import Network
 from ...core.plans.forest import Demand, Forest
 from ...core.plans.refining import refined
 from ...core.progress import Progress
-from ...core.search.cheapest_path import cheapest_path
-from ...core.search.engines import open_search
 from ...translation import tr
 from ..ground.reprojection import Reprojection
 from ..outputs.network_tables import DrawnNetwork, routes_table
 from ..rasters.cost_surface import CostSurface
-from ..vectors.network_checks import compare_costs, steps_along
+from ..vectors.network_checks import compare_costs, deleted_routes
 from ..vectors.network_layer import NO_NODE, NetworkLayer
 from ..vectors.network_origin import Origin
+from .laying import cells_of_nodes, laid_steps
 from .plan import Plan
 
-_NO_CELL = -1
+# A smaller share of the cost is rounding, and no reason to leave the network.
+_LEAST_GAIN = 1e-9
 
 
 class Refiner:
-    """On costs that are not the network's `own`, savings count from the plan as laid on them."""
+    """On costs that are not the network's own, the plan as laid on them is the one to beat."""
 
     def __init__(
         self, surface: CostSurface, network: NetworkLayer, feedback: QgsProcessingFeedback
     ) -> None:
-        self.surface, self._network = surface, network
-        grid, frame = surface.grid, surface.frame
-        mismatch = compare_costs(network, grid, frame, surface.name)
-        self.own = not mismatch.affects_routes and not network.cautions
-        self._cautions = []
+        self.surface, self._network, self._feedback = surface, network, feedback
+        self._cells = cells_of_nodes(network, surface)
+        self._cautions: list[str] = []
+        mismatch = compare_costs(network, surface.grid, surface.frame, surface.name)
+        self._has_own_costs = not mismatch.affects_routes and not network.cautions
         if mismatch.text:
             advice = tr(
                 "The plan is chosen on the network's costs, then refined and priced on these."
             )
-            self._cautions.append(f"{mismatch.text} {advice}")
-            feedback.pushWarning(self._cautions[0])
-        self._to_raster = Reprojection(network.crs, frame.crs, network.context)
-        cells, within = frame.locate(frame.wrap(self._to_raster.points(network.nodes)))
-        self._cells = np.where(within & grid.linked.ravel()[cells], cells, _NO_CELL)
+            self._warn(f"{mismatch.text} {advice}")
 
     def refine_tree(self, plan: Plan, anchors: Ints, progress: Progress) -> Plan:
         """`anchors` are the nodes of which each site must reach one."""
-        plan = replace(plan, surface=self.surface, cautions=self._cautions)
-        cells, ends = self._cells_of_used(plan), self._cells[anchors]
-        demand = Demand.joining(cells[plan.used], ends[ends != _NO_CELL])
-        forest, before = self._refine(plan, demand, plan.cost, progress)
-        if forest is None:
-            return plan
-        routed = forest.network.nodes[forest.network.degree > 0]
+        cells, anchor_cells = self._cells[plan.nodes], self._cells[anchors]
+        self._refuse_blocked(plan, plan.used & (cells < 0))
+        if not len(plan.routes):
+            return self._finished(plan)
+        demand = Demand.joining(cells[plan.used], anchor_cells[anchor_cells >= 0])
+        laid = self._laid(plan, demand, progress)
+        forest = refined(laid, progress)
+
+        cost_before = plan.cost if self._has_own_costs else laid.cost
+        if self._has_own_costs and not _is_gain(cost_before, forest.cost):
+            return self._finished(plan)
+        # The tree may now end at other anchors.
+        reached = forest.network.nodes[forest.network.degree > 0]
         needed = cells[plan.used & ~np.isin(plan.nodes, anchors)]
-        used = np.isin(cells, np.append(routed, needed))
-        better = self._as_plan(replace(plan, used=used), forest.network, cells)
-        return replace(better, saving=max(before - better.cost, 0.0))
+        is_used = np.isin(cells, np.append(reached, needed))
+        better = self._with_routes(replace(plan, used=is_used), forest.network)
+        return self._finished(better, saving=cost_before - better.cost)
 
     def refine_design(
         self, plan: Plan, design: Design, easy_km: float, progress: Progress
     ) -> tuple[Plan, Design]:
-        plan = replace(plan, surface=self.surface, cautions=self._cautions)
-        cells = self._cells_of_used(plan)
+        """The sites, their amounts and the links stay. Sizes and pumps follow the new routes."""
         demand = demand_of(design, self._cells, easy_km)
-        forest, before = self._refine(plan, demand, design.pipes.yearly_cost, progress)
-        if forest is None:
-            return plan, design
-        plan = self._as_plan(plan, forest.network, cells)
-        design = rerouted(design, forest, self._cells, plan.network.length_km, easy_km)
-        return replace(plan, saving=max(before - design.pipes.yearly_cost, 0.0)), design
-
-    def _cells_of_used(self, plan: Plan) -> Ints:
-        cells = self._cells[plan.nodes]
-        blocked = np.flatnonzero(plan.used & (cells == _NO_CELL))
-        if len(blocked):
-            raise InputError(
-                "These sites of the plan are blocked on '{costs}', or outside it: {sites}. Choose "
-                "the costs that the network was made on, or none.",
-                costs=self.surface.name,
-                sites=abridge([plan.sites.labels[index] for index in blocked]),
-            )
-        return cells
-
-    def _refine(
-        self, plan: Plan, demand: Demand, cost: float, progress: Progress
-    ) -> tuple[Forest | None, float]:
-        """The refined plan, or None if the plan stands; and the cost to count a saving from."""
+        self._refuse_blocked_ends(plan, demand)
         if not len(plan.routes):
-            return None, cost
-        grid = self.surface.grid
-        laid = Forest(grid, self._laid(plan, progress.quiet()), demand)
-        forest = refined(laid, progress)
-        if not self.own:
-            return forest, laid.cost
-        return forest if forest.cost < cost * (1 - 1e-9) else None, cost
+            return self._finished(plan), design
+        laid = self._laid(plan, demand, progress)
+        new_plan, new_design = self._rebuilt(plan, design, refined(laid, progress), easy_km)
+        if not self._has_own_costs:
+            plan, design = self._rebuilt(plan, design, laid, easy_km)
 
-    def _laid(self, plan: Plan, progress: Progress) -> Ints:
-        """The plan's steps. A route that does not fit the raster gives way to a cheapest path."""
-        network, grid, cells = self._network, self.surface.grid, self._cells.copy()
-        ends = np.column_stack((network.from_node, network.to_node))[plan.routes]
-        # A blocked junction moves to a neighbour.
-        for _ in ends:
-            for one, other in (ends.T, ends.T[::-1]):
-                lost = cells[one] == _NO_CELL
-                np.maximum.at(cells, one[lost], cells[other[lost]])
-        steps, owners = steps_along(network, grid, self.surface.frame)
-        unfit = owners[(steps < 0) | (grid.step_costs[steps] == np.inf)]
-        found = [steps[np.isin(owners, np.setdiff1d(plan.routes, unfit))]]
-        for route, pair in zip(plan.routes.tolist(), cells[ends]):
-            if route in unfit:
-                with closing(open_search(grid, int(pair[0]))) as search:
-                    search.reach(pair, progress)
-                    if search.costs_at(pair).max() == math.inf:
-                        raise InputError(
-                            "'{costs}' has no path between {ends}, which the plan joins. Choose "
-                            "the costs that the network was made on, or none.",
-                            costs=self.surface.name,
-                            ends=" – ".join(plan.end_names(route)),
-                        )
-                    found.append(cheapest_path(grid, search, int(pair[1])).steps)
-        return np.concatenate(found)
+        # A forest's own cost has fractions of pumps, so only the built pipes can be compared.
+        cost_before, cost_after = design.pipes.yearly_cost, new_design.pipes.yearly_cost
+        if not _is_gain(cost_before, cost_after):
+            return self._finished(plan), design
+        return self._finished(new_plan, saving=cost_before - cost_after), new_design
 
-    def _as_plan(self, plan: Plan, network: Network, cells: Ints) -> Plan:
-        old, frame = self._network, self.surface.frame
+    def _laid(self, plan: Plan, demand: Demand, progress: Progress) -> Forest:
+        steps = laid_steps(plan, self.surface, self._cells, progress.quiet())
+        return Forest(self.surface.grid, steps, demand)
+
+    def _rebuilt(
+        self, plan: Plan, design: Design, forest: Forest, easy_km: float
+    ) -> tuple[Plan, Design]:
+        moved = self._with_routes(plan, forest.network)
+        return moved, rerouted(design, forest, self._cells, moved.network.length_km, easy_km)
+
+    def _finished(self, plan: Plan, saving: float = 0.0) -> Plan:
+        if plan.network is not plan.candidates:
+            self._warn_of_deleted_routes()
+        return replace(plan, surface=self.surface, saving=max(saving, 0.0), cautions=self._cautions)
+
+    def _warn_of_deleted_routes(self) -> None:
+        """Their lines went with them, so nothing tells whether the plan now follows one."""
+        deleted = deleted_routes(self._network)
+        if deleted:
+            caution = tr(
+                "Routes of '{layer}' were deleted or filtered out ({count:,}): route_id {routes}. "
+                "Refining sees only the raster, so it may have brought them back. A barrier keeps "
+                "a route out: give it to Build Cost Grid as Barriers (BARRIERS). Or leave Costs "
+                "to refine on (COSTS) empty.",
+                layer=self._network.name,
+                count=len(deleted),
+                routes=abridge(list(map(str, deleted))),
+            )
+            self._warn(caution)
+
+    def _warn(self, caution: str) -> None:
+        self._cautions.append(caution)
+        self._feedback.pushWarning(caution)
+
+    def _refuse_blocked_ends(self, plan: Plan, demand: Demand) -> None:
+        """A site that only links serve needs no cell, as storage under the sea has none."""
+        blocked = np.flatnonzero(np.isin(self._cells, demand.sites) & (self._cells < 0))
+        if len(blocked):
+            labels = self._network.site_labels
+            names = [
+                plan.labels_at.get(node) or labels.get(node) or self._network.node_id(node)
+                for node in blocked.tolist()
+            ]
+            raise self._blocked(names)
+
+    def _refuse_blocked(self, plan: Plan, is_blocked: Bools) -> None:
+        if is_blocked.any():
+            raise self._blocked([plan.sites.labels[site] for site in np.flatnonzero(is_blocked)])
+
+    def _blocked(self, names: list[str]) -> InputError:
+        return InputError(
+            "These sites of the plan are blocked on '{costs}', or outside it: {sites}. Choose the "
+            "costs that the network was made on, or none.",
+            costs=self.surface.name,
+            sites=abridge(names),
+        )
+
+    def _with_routes(self, plan: Plan, network: Network) -> Plan:
+        """The plan on a network of the raster's cells. Sites off that keep their places."""
+        layer = self._as_layer(network, self._labels_by_cell(plan))
+        cells = self._cells[plan.nodes]
+        has_node = np.isin(cells, network.nodes)
+        nodes = np.where(has_node, np.searchsorted(network.nodes, cells), NO_NODE)
+        places = plan.places.copy()
+        places[has_node] = layer.nodes[nodes[has_node]]
+        routes = np.arange(network.route_count)
+        return replace(plan, network=layer, routes=routes, nodes=nodes, places=places)
+
+    def _labels_by_cell(self, plan: Plan) -> dict[int, list[str]]:
+        """Of the sites in use, and of the hubs where pipes meet links."""
         labels = defaultdict(list)
-        for label, cell in sorted(zip(np.array(plan.sites.labels)[plan.used], cells[plan.used])):
-            labels[int(cell)].append(str(label))
-        origin = Origin.of(self.surface, "refined", None, old.origin.snapped_m if old.origin else 0)
+        cells = self._cells[plan.nodes].tolist()
+        for label, cell, is_used in sorted(zip(plan.sites.labels, cells, plan.used)):
+            if is_used:
+                labels[cell].append(label)
+        for node in plan.link_nodes:
+            if label := self._network.site_labels.get(node):
+                labels.setdefault(int(self._cells[node]), [label])
+        return labels
+
+    def _as_layer(self, network: Network, labels: dict[int, list[str]]) -> NetworkLayer:
+        """In the CRS of the candidate network."""
+        old, frame = self._network, self.surface.frame
+        snapped_m = old.origin.snapped_m if old.origin else 0
+        origin = Origin.of(self.surface, "refined", snapped_m=snapped_m)
         drawn = DrawnNetwork.on(self.surface, network)
         table = routes_table(drawn, labels, origin)
-        back = self._to_raster.reversed().points
-        routes = np.arange(network.route_count)
-        layer = NetworkLayer(
-            old.name,
-            old.crs if old.crs.isValid() else frame.crs,
-            table.fields,
-            (routes + 1).tolist(),
-            [values for _, values in table.rows],
-            [back(frame.centres(network.route(route))) for route in routes],
-            network.cost,
-            drawn.route_km,
-            back(frame.centres(network.nodes)),
-            network.from_node,
-            network.to_node,
-            origin,
-            old.context,
+        to_old_crs = Reprojection(old.crs, frame.crs, old.context).reversed().points
+        routes = range(network.route_count)
+        return NetworkLayer(
+            name=old.name,
+            crs=old.crs if old.crs.isValid() else frame.crs,
+            fields=table.fields,
+            feature_ids=[route + 1 for route in routes],
+            attributes=[values for _, values in table.rows],
+            points=[to_old_crs(frame.centres(network.route(route))) for route in routes],
+            cost=network.cost,
+            length_km=drawn.route_km,
+            nodes=to_old_crs(frame.centres(network.nodes)),
+            from_node=network.from_node,
+            to_node=network.to_node,
+            origin=origin,
+            context=old.context,
         )
-        nodes = np.where(
-            np.isin(cells, network.nodes), np.searchsorted(network.nodes, cells), NO_NODE
-        )
-        places = np.where((nodes != NO_NODE)[:, None], layer.nodes[nodes], plan.places)
-        return replace(plan, network=layer, routes=routes, nodes=nodes, places=places)
+
+
+def _is_gain(cost_before: float, cost_after: float) -> bool:
+    return cost_after < cost_before * (1 - _LEAST_GAIN)

@@ -27,6 +27,7 @@ _LENGTH_ERROR = 0.003
 _COST_ERROR = 1e-4
 # In cells: how far from a centre a route's point may lie.
 _ON_CENTRE = 0.05
+_MOST_IDS_A_ROUTE = 2
 
 
 def with_lengths_checked(network: NetworkLayer, origins: list[Origin]) -> NetworkLayer:
@@ -74,6 +75,22 @@ def with_lengths_checked(network: NetworkLayer, origins: list[Origin]) -> Networ
     return replace(
         network, length_km=np.where(np.isnan(stated), measured, stated), cautions=cautions
     )
+
+
+def deleted_routes(network: NetworkLayer) -> list[int]:
+    """The ids of the routes that its spanner wrote, and that it lacks.
+
+    A network that does not say how many there were may have lost its last ones unseen.
+    """
+    if network.origin is None:
+        return []
+    texts = (network.text(route, "route_id") for route in range(len(network.cost)))
+    ids = {int(text) for text in texts if text.isdecimal()}
+    count = network.record.routes_made if network.record else 0
+    if not count:
+        # A route that was drawn by hand may have any id.
+        count = max((one for one in ids if one <= _MOST_IDS_A_ROUTE * len(ids)), default=0)
+    return sorted(set(range(1, count + 1)) - ids) if ids else []
 
 
 def _all_points(network: NetworkLayer, frame: Frame | None) -> tuple[Floats, Ints]:

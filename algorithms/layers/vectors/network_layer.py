@@ -7,7 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsFields
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFields,
+)
 
 from ...core.arrays import Floats, Ints
 from ...core.costs.lattice_lines import Lines
@@ -26,6 +31,18 @@ END_FIELDS = {"route_id": int, "from_node": int, "to_node": int, "from_site": st
 MADE_FIELDS = {**FIELDS, RECORD_FIELD: str}
 # The field `kind` of a design's pipes.
 PIPE_KIND, LINK_KIND = "pipe", "link"
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+def is_link(feature: QgsFeature) -> bool:
+    """Whether it is a link among a design's pipes, and so no route."""
+    kind, label = (feature.fields().lookupField(name) for name in ("kind", "link"))
+    return min(kind, label) >= 0 and as_text(feature[kind]) == LINK_KIND
+
+
+def field_in(fields: QgsFields, name: str) -> str:
+    """A field's name in this layer, as a Shapefile cuts it short."""
+    return name if fields.lookupField(name) >= 0 else name[:_SHAPEFILE_NAME_LENGTH]
 
 
 def has_route_fields(fields: QgsFields) -> bool:

@@ -27,7 +27,7 @@ from ...core.progress import Progress
 from ..ground.globe import globe_of
 from ..ground.reprojection import Reprojection
 from .network_checks import with_lengths_checked
-from .network_layer import NetworkLayer
+from .network_layer import NetworkLayer, is_link
 from .network_origin import FIELDS, Origin
 from .site_record import RECORD_FIELD, SiteRecord
 from .sources import Snapshot, as_cost, as_text, features_with_geometry
@@ -54,6 +54,8 @@ def read_network(
 
     ids, attributes, points, costs, lengths = [], [], [], [], []
     for feature in features_with_geometry(source, feedback, progress):
+        if is_link(feature):
+            continue
         values = feature.attributes()
         cost = as_cost(values[cost_index])
         if cost is None:

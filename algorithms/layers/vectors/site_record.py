@@ -20,10 +20,10 @@ from ...core.errors import require
 
 RECORD_FIELD = "made_for"
 
-_COUNT = "notes="
+_COUNT, _ROUTES = "notes=", "routes="
 _NO_NODE, _OUTSIDE = "none", "out"
-# A Shapefile holds 254 bytes, of which the count takes a few.
-_ROOM = 238
+# A Shapefile holds 254 bytes, of which the counts take a few.
+_ROOM = 222
 # Stands for the place of a site that has none in the network's CRS.
 _NOWHERE = 1e30
 
@@ -43,23 +43,29 @@ def note(box: Floats, node: Floats, *, is_outside: bool, tolerance: float) -> st
 
 @dataclass(frozen=True)
 class SiteRecord:
-    """Unless it `is_whole`, notes were lost with deleted routes or cut off by a file format."""
+    """Unless it `is_whole`, notes were lost with deleted routes or cut off by a file format.
+
+    `routes_made` is the number of routes that the spanner wrote, or 0 if that is not known.
+    """
 
     notes: list[str]
     is_whole: bool = True
+    routes_made: int = 0
 
     @classmethod
     def parse(cls, values: Iterable[str]) -> SiteRecord | None:
         """From the routes' values, if any of them is part of a record."""
         counts: set[str] = set()
         notes: set[str] = set()
+        routes_made = 0
         for value in set(values):
             # What follows the last semicolon is empty, unless the value was cut short.
             count, *own = [part.strip() for part in value.split(";")[:-1]] or [""]
             if count.startswith(_COUNT):
                 counts.add(count.removeprefix(_COUNT))
                 notes.update(text for text in own if _numbers(text))
-        return cls(sorted(notes), counts == {str(len(notes))}) if counts else None
+                routes_made = max([routes_made, *map(_routes_in, own)])
+        return cls(sorted(notes), counts == {str(len(notes))}, routes_made) if counts else None
 
     def dealt(self, route_count: int) -> Iterator[str]:
         """A value for each route. Notes repeat as room allows, so that routes may be deleted."""
@@ -67,11 +73,13 @@ class SiteRecord:
         inside = [text for text in self.notes if not text.endswith(_OUTSIDE)]
         inside_share = _share(inside, route_count, _ROOM)
         outside_share = _share(outside, route_count, _ROOM - inside_share * _width(inside))
-        count = f"{_COUNT}{len(self.notes) if self.is_whole else '?'}"
+        counts = [f"{_COUNT}{len(self.notes) if self.is_whole else '?'}"]
+        if self.routes_made:
+            counts.append(f"{_ROUTES}{self.routes_made}")
         for route in range(route_count):
             # A format may cut the end off, and that a site is outside can be seen without a note.
             own = _hand(inside, route, inside_share) + _hand(outside, route, outside_share)
-            yield "; ".join([count, *own]) + ";"
+            yield "; ".join(counts + own) + ";"
 
     @cached_property
     def boxes_and_nodes(self) -> tuple[Floats, Floats]:
@@ -99,6 +107,11 @@ class SiteRecord:
 def record_values(record: SiteRecord | None, route_count: int) -> list[str | None]:
     """The field's value for each route."""
     return [None] * route_count if record is None else list(record.dealt(route_count))
+
+
+def _routes_in(text: str) -> int:
+    number = text.removeprefix(_ROUTES)
+    return int(number) if text.startswith(_ROUTES) and number.isdecimal() else 0
 
 
 def _numbers(text: str) -> list[float]:

@@ -166,7 +166,7 @@ class DesignCcsNetwork(DesignTool):
         refining = job.progress.stage("Refining on the raster", _SEARCHED, _REFINED)
         plan, design = refiner.refine_design(report.plan, report.design, report.easy_km, refining)
         log_engine(refiner.surface.grid, job.feedback)
-        return replace(report, plan=plan, design=design)
+        return replace(report, plan=plan, design=design, cautions=report.cautions + plan.cautions)
 
     def _with_losers(self, job: Job, report: DesignReport) -> DesignReport:
         least, most = _SECONDS_FOR_LOSERS

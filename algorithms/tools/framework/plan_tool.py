@@ -29,7 +29,8 @@ class PlanTool(Tool):
             tr(
                 "The cost raster or grid of the network. With it, the plan's junctions and routes "
                 "leave the network for wherever they are cheapest, which often saves a tenth of "
-                "the routes' cost. Routes that you deleted from the network may come back."
+                "the routes' cost. Routes that you deleted from the network may come back; a "
+                "barrier keeps them out."
             ),
         )
         self.add(

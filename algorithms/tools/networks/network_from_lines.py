@@ -244,8 +244,8 @@ class NetworkFromLines(Tool):
             anchors = [np.array([placed.anchors[vertex] for vertex in group]) for group in groups]
             may_cross = self.choice(job, "JOIN") == Join.AT_VERTICES
             raise InputError(
-                "The sites lie on {count} islands that no lines join: {groups}. {advice} Or choose "
-                "to give each island its own network (UNREACHABLE).",
+                "The sites lie on {count} islands that no lines join: {groups}. {advice} Or let "
+                "Unreachable sites (UNREACHABLE) give each island its own network.",
                 count=len(groups),
                 groups=listed_groups(placement, groups),
                 advice=advice_on_islands(lines, anchors, job.progress.quiet(), may_cross=may_cross),

@@ -22,7 +22,7 @@ from support.desktop_user import (
 )
 
 # Any design will do here, so none is proven.
-QUICK = {"GAP": 100}
+QUICK = {"SEARCH": 1}
 
 
 def box(name):

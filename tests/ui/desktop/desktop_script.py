@@ -84,7 +84,7 @@ def run_and_interrupt(tool_dialog, interrupt):
     log, turns = tool_dialog.findChild(QTextEdit, "txtLog"), []
 
     def take_turn():
-        if log.toPlainText().rstrip().endswith("Choosing what to build"):
+        if "Choosing what to build" in log.toPlainText():
             turns.append(None)
         if len(turns) == 10:
             timer.stop()

@@ -43,7 +43,7 @@ def build_a_design():
     choose("greedysubsetspanner")
     run_dialog("network", SITES=layer("Sample spreadsheet").id())
     choose("designccsnetwork")
-    run_dialog("plan", TARGET=12, TIME_LIMIT=900)
+    run_dialog("plan", TARGET=12, SEARCH=1, TIME_LIMIT=900)
 
 
 def read_the_report():

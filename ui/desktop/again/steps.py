@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from qgis.core import QgsVectorLayer
+
 
 class Kind(Enum):
     """What an input takes from an earlier step."""
@@ -30,6 +32,18 @@ class Step(NamedTuple):
     presets: Mapping[str, Any] = {}
 
 
+# Options of the tools that design, which cannot be imported without SciPy.
+_FULL_SEARCH, _QUICK_SEARCH = 0, 1
+_DATED_PRICES = {"PIPE_MODEL": 1}
+# About a hundred sites. With more, a full search takes all its time and still proves nothing.
+_MOST_ROUTES_FOR_A_FULL_SEARCH = 250
+
+
+def _search_for(network: QgsVectorLayer | None) -> int:
+    is_large = network is not None and network.featureCount() > _MOST_ROUTES_FOR_A_FULL_SEARCH
+    return _QUICK_SEARCH if is_large else _FULL_SEARCH
+
+
 _SPANNERS = ("greedysubsetspanner", "greedyspanner", "delaunayspanner")
 _DESIGNERS = ("designccsnetwork", "costcurve", "stresstest")
 _ON_COSTS = {"INPUT": Kind.COSTS}
@@ -42,7 +56,9 @@ STEPS = {
     "delaunayspanner": Step(takes=_ON_COSTS, follows=_SPANNERS),
     "comparespanners": Step(takes=_ON_COSTS, follows=_SPANNERS),
     "connectsites": Step(takes=_ON_A_NETWORK),
-    "designccsnetwork": Step(takes=_ON_A_NETWORK, follows=_DESIGNERS),
+    "designccsnetwork": Step(
+        takes=_ON_A_NETWORK, follows=_DESIGNERS, presets={**_DATED_PRICES, "SEARCH": _search_for}
+    ),
     "costcurve": Step(takes=_ON_A_NETWORK, follows=_DESIGNERS),
     "stresstest": Step(takes={**_ON_A_NETWORK, "PLAN": Kind.PIPES}, follows=_DESIGNERS),
     "routecorridors": Step(takes={"INPUT": Kind.ROUTES, "COSTS": Kind.COSTS}),

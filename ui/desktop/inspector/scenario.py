@@ -12,7 +12,8 @@ from ....algorithms.core.arrays import Ints, no_ints
 from ....algorithms.core.errors import abridge, abridge_groups
 from ....algorithms.core.plans.solver import solves_whole_numbers
 from ....algorithms.core.quality.stretch import stretch
-from ....algorithms.layers.vectors.network_layer import NetworkLayer
+from ....algorithms.layers.plans.figure_kinds import money
+from ....algorithms.layers.vectors.network_layer import NetworkLayer, field_in
 from ....algorithms.layers.vectors.sources import as_cost
 from ....algorithms.translation import tr
 from ...report.amounts import amount
@@ -165,24 +166,23 @@ class Scenario:
             km=amount(km),
             rate=amount(cost / km) if km else "–",
         )
-        # A Shapefile cuts the second name short.
         flow, yearly, capital = (
-            as_cost(network.text(route, name) or network.text(route, name[:10]))
+            as_cost(network.text(route, field_in(network.fields, name)))
             for name in ("flow", "yearly_cost", "capital")
         )
         if flow is None or yearly is None or capital is None:
             return text
-        return (
-            text
-            + "\n"
-            + tr(
-                "The pipe carries {flow} Mt a year\n"
-                "It costs ${yearly}M a year (${capital}M of capital)",
-                flow=amount(flow),
-                yearly=amount(yearly),
-                capital=amount(capital),
-            )
+        currency = network.text(route, "currency") or "$"
+        pipe = tr(
+            "The pipe carries {flow} Mt a year\nIt costs {yearly} a year ({capital} of capital)",
+            flow=amount(flow),
+            yearly=money(f"{amount(yearly)}M", currency),
+            capital=money(f"{amount(capital)}M", currency),
         )
+        if inches := as_cost(network.text(route, "size_in")):
+            pumps = network.text(route, "pumps")
+            pipe += "\n" + tr("Size {inches:g} inches, pumps {pumps}", inches=inches, pumps=pumps)
+        return f"{text}\n{pipe}"
 
     def describe_connection(self, connection: Connection) -> str:
         names = list(map(self.node_name, self.served))

@@ -36,8 +36,8 @@ def connect(
     if len(groups) > 1 and not allow_islands:
         raise InputError(
             "The sites lie on {count} islands with no path between them: {groups}. Open a way "
-            "through the blocked cells, join them by links (LINKS), or choose to give each island "
-            "its own network (UNREACHABLE).{hint}",
+            "through the blocked cells, join them by links (LINKS), or let Unreachable sites "
+            "(UNREACHABLE) give each island its own network.{hint}",
             hint=surface.corner_hint(),
             count=len(groups),
             groups=listed_groups(placement, groups),

@@ -225,16 +225,3 @@ def test_the_figures_of_the_manuals_page():
         row = f"| {made['ROUTE_COUNT']} | {tree['TOTAL_KM']:.2f} | {tree['TOTAL_COST']:.1f} |"
         assert row in page
     assert not feedback.warnings
-
-
-@pytest.mark.parametrize(
-    "tool", [TOOL, "greedysubsetspanner", "greedyspanner", "delaunayspanner", "connectsites"]
-)
-def test_at_most_ten_inputs_are_shown(provider, tool):
-    shown = [
-        one.name()
-        for one in provider.algorithm(tool).parameterDefinitions()
-        if not one.isDestination() and not one.flags() & one.Flag.FlagAdvanced
-    ]
-    assert shown[0] == "INPUT"
-    assert len(shown) <= 10

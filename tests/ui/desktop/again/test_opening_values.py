@@ -125,3 +125,13 @@ def test_a_network_on_lines_brings_its_sites_and_no_costs(study, opening):
     assert chosen(opening("networkfromlines"), "INPUT") == [lines.id()]
     values = chosen(opening("designccsnetwork"), "INPUT", "SITES", "COSTS")
     assert values == [network.id(), study.sites.id(), None]
+
+
+def test_a_design_opens_with_dated_prices_and_is_quick_on_a_large_network(study, opening):
+    small = study.network()
+    assert chosen(opening("designccsnetwork"), "PIPE_MODEL", "SEARCH") == [1, 0]
+    large = study.network(K=2)
+    large.dataProvider().addFeatures(list(large.getFeatures()) * 200)
+    assert chosen(opening("designccsnetwork"), "INPUT", "SEARCH") == [large.id(), 1]
+    study.design(small, PIPE_MODEL=0)
+    assert chosen(opening("designccsnetwork"), "PIPE_MODEL") == [0]

@@ -1,56 +1,12 @@
-"""What a planner sees of the cost tools: their dialogs, their words, and the grid's legend."""
-
-import ast
-import re
+"""A cost grid's legend."""
 
 import numpy as np
 import pytest
 from qgis.core import QgsLayerTreeModel, QgsMapRendererSequentialJob, QgsMapSettings
 from qgis.PyQt.QtCore import QSize
 
-import headless
 from gss.ui.styles import palette
 from support.tools import load, write_raster
-
-TOOLS = ("buildcostgrid", "priceroutes", "routecorridors")
-
-
-def shown(tool):
-    return [
-        one.name()
-        for one in tool.parameterDefinitions()
-        if not (one.isDestination() or one.flags() & one.Flag.FlagAdvanced)
-    ]
-
-
-def test_at_most_ten_inputs_are_shown(provider):
-    assert all(len(shown(provider.algorithm(name))) <= 10 for name in TOOLS)
-    assert " ".join(shown(provider.algorithm("buildcostgrid"))) == (
-        "INPUT CLASS_PRESET CLASS_TABLE CLASS_COSTS ELEVATION BARRIERS CROSSINGS CROSSING_COST "
-        "EXTENT COARSEN"
-    )
-
-
-def test_an_id_follows_its_input_s_label(provider):
-    inputs = [one for name in TOOLS for one in provider.algorithm(name).parameterDefinitions()]
-    folders = ("tools/costs", "layers/rasters", "layers/plans/corridors")
-    files = [
-        path for name in folders for path in (headless.ROOT / "algorithms" / name).rglob("*.py")
-    ]
-    files += [headless.ROOT / "algorithms/layers/vectors/overlay_reader.py"]
-    texts = [
-        node.value
-        for file in files
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Constant) and isinstance(node.value, str)
-    ]
-    mentions = [
-        (text, found) for text in texts for found in re.finditer(r"'? \(([A-Z_]{4,})\)", text)
-    ]
-    assert len(mentions) > 20
-    for text, found in mentions:
-        labels = tuple(one.description().lower() for one in inputs if one.name() == found[1])
-        assert text[: found.start()].lower().endswith(labels), text
 
 
 def legend_of(project, raster):
