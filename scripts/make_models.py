@@ -20,8 +20,8 @@ import headless
 Source = QgsProcessingModelChildParameterSource
 Flag = QgsProcessingParameterDefinition.Flag
 
-# These are optional in a model, so that a saved call of it need not give them.
-DEFAULTS = {("designccsnetwork", "PIPE_MODEL"): 1, ("connectsites", "GOAL"): 0}
+# What a model's dialog opens with. A script may leave these out, and gets the tool's defaults.
+PRESETS = {("designccsnetwork", "PIPE_MODEL"): 1, ("connectsites", "GOAL"): 0}
 
 
 class Model:
@@ -48,8 +48,8 @@ class Model:
             definition = self._provider.algorithm(tool).parameterDefinition(name).clone()
             if name in self._advanced:
                 definition.setFlags(definition.flags() | Flag.FlagAdvanced)
-            if (tool, name) in DEFAULTS:
-                definition.setDefaultValue(DEFAULTS[tool, name])
+            if (tool, name) in PRESETS:
+                definition.setGuiDefaultValueOverride(PRESETS[tool, name])
                 definition.setFlags(definition.flags() | Flag.FlagOptional)
             self.ask(definition)
         return {name: Source.fromModelParameter(name) for name in names}

@@ -106,7 +106,9 @@ def test_the_what_if_model_connects_the_sites_chosen(provider):
 def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
     names = ("spanner:Routes", "design:Pipes", "design:Site results")
     outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
-    model = run("Raster to design", **SAMPLE_INPUTS, **outputs, GOAL=1, TARGET=5, SEARCH=1)
+    prices = provider.algorithm("Raster to design").parameterDefinition("PIPE_MODEL")
+    options = {"GOAL": 1, "TARGET": 5, "SEARCH": 1, "PIPE_MODEL": prices.defaultValueForGui()}
+    model = run("Raster to design", **SAMPLE_INPUTS, **outputs, **options)
     assert all(pipe["size_in"] for pipe in records(model["design:Pipes"]))
     assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)
     assert "Refining its routes" in (tmp_path / "r.html").read_text(encoding="utf-8")

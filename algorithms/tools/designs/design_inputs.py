@@ -70,7 +70,7 @@ def declare_goal(tool: Tool) -> None:
 def declare_prices(tool: Tool) -> None:
     """Two inputs in view: CREDIT and PIPE_MODEL."""
     tool.add(
-        real("CREDIT", tr("Credit for a tonne"), 0, most=1e9),
+        real("CREDIT", tr("Credit (for each tonne)"), 0, most=1e9),
         tr("Paid for each tonne stored. It is taken off the yearly cost, whatever the goal."),
     )
     tool.add(
