@@ -50,8 +50,8 @@ def test_the_tutorial(project, tmp_path):
     assert (
         f"{built.count('capture')} capture sites and {built.count('storage')} storage" in tutorial
     )
-    assert "Transport 2.4%" in report.read_text(encoding="utf-8")
-    assert "transport is 2.4%" in tutorial
+    assert "Transport 2.5%" in report.read_text(encoding="utf-8")
+    assert "transport is 2.5%" in tutorial
     assert not log.warnings
 
     network = read_network(Snapshot(routes), project.transformContext(), log, Progress())

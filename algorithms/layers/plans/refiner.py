@@ -162,8 +162,8 @@ class Refiner:
             if is_used:
                 labels[cell].append(label)
         for node in plan.link_nodes:
-            if label := self._network.site_labels.get(node):
-                labels.setdefault(int(self._cells[node]), [label])
+            if hub := self._network.site_labels.get(node):
+                labels.setdefault(int(self._cells[node]), [hub])
         return labels
 
     def _as_layer(self, network: Network, labels: dict[int, list[str]]) -> NetworkLayer:

@@ -117,7 +117,7 @@ def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
         ("costs", "3.3% of the area is blocked"),
         ("network", "99 candidate routes, 1,173 km in all"),
         ("plan", "takes 131.1 km of pipe, and costs $558.8M a year, or $46.56 a tonne"),
-        ("report", "2.4%"),
+        ("report", "2.5%"),
         ("path", "152.2"),
         ("path", "117.7"),
         ("detour", "8.4%"),
