@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 
 from ...algorithms.layers.plans.figure_kinds import money
-from ...algorithms.layers.vectors.network_layer import LINK_KIND, field_in, is_link
+from ...algorithms.layers.vectors.network_layer import LINK_KIND, field_in
 from ...algorithms.translation import tr
 from . import palette
 from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
@@ -30,9 +30,16 @@ def flow_width(field: str) -> str:
     return f'0.3 + 0.8 * abs(coalesce("{field}", 0)) ^ 0.4'
 
 
-def style_pipes(layer: QgsVectorLayer, colour: str = palette.TREE, *, currency: str = "$") -> None:
+def style_pipes(
+    layer: QgsVectorLayer,
+    colour: str = palette.TREE,
+    *,
+    currency: str = "$",
+    has_links: bool = True,
+) -> None:
+    """Unless it `has_links`, the legend has no entry for them."""
     pipe = _flow_line(colour)
-    if any(map(is_link, layer.getFeatures())):
+    if has_links:
         rules = [(tr("New pipe"), f"NOT ({_IS_LINK})", pipe), (tr("Link"), _IS_LINK, _link_line())]
         renderer = rule_renderer(rules)
     else:

@@ -24,13 +24,17 @@ def solve(task: Any) -> dict[str, Any]:
     options: dict[str, Any] = {"time_limit": seconds} if seconds < math.inf else {}
     if task["whole"].any():
         options.update({"mip_rel_gap": float(task["gap"])} if version >= "1.10.0" else {})
-        result = optimize.milp(
-            task["costs"],
-            constraints=optimize.LinearConstraint(matrix.tocsc(), task["low"], task["high"]),
-            integrality=task["whole"],
-            bounds=optimize.Bounds(task["least"], task["most"]),
-            options=options,
-        )
+        # SciPy 1.10's presolve calls some programs infeasible that are not.
+        for presolve in (True, False):
+            result = optimize.milp(
+                task["costs"],
+                constraints=optimize.LinearConstraint(matrix.tocsc(), task["low"], task["high"]),
+                integrality=task["whole"],
+                bounds=optimize.Bounds(task["least"], task["most"]),
+                options={**options, "presolve": presolve},
+            )
+            if result.status != 2:
+                break
         values, bound = result.x, result.mip_dual_bound
     else:
         has_highs = version >= "1.6.0"

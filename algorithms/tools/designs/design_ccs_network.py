@@ -196,11 +196,11 @@ class DesignCcsNetwork(DesignTool):
 
 def _present(job: Job, report: DesignReport) -> None:
     currency = report.currency
+    has_links = any(use.is_built for use in report.design.links)
+    style_pipes = partial(plan_styles.style_pipes, currency=currency, has_links=has_links)
     job.present(
         tr("{captured:,.4g} Mt/yr", captured=report.design.captured),
-        OUTPUT=Look(
-            tr("pipes"), partial(plan_styles.style_pipes, currency=currency), palette.PLANS
-        ),
+        OUTPUT=Look(tr("pipes"), style_pipes, palette.PLANS),
         PUMPS=Look(tr("pumps"), partial(plan_styles.style_pumps, currency=currency)),
         SITE_RESULTS=Look(tr("sites"), partial(plan_styles.style_site_results, currency=currency)),
     )
