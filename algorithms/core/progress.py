@@ -22,6 +22,19 @@ def _log(template: str, **values: object) -> None:
     logging.getLogger("gss").warning(template.format(**values))
 
 
+class Shares:
+    """Hands out a bar from its start, where what is still to come is learnt only on the way."""
+
+    def __init__(self) -> None:
+        self._given = 0.0
+
+    def next(self, time: float, time_after: float) -> tuple[float, float]:
+        """The start and end of the stretch for work of this `time`, in any unit."""
+        start = self._given
+        self._given += (1 - start) * time / (time + time_after)
+        return start, self._given
+
+
 class Progress:
     """Reports a fraction from 0 to 1 and the name of each stage; raises `Cancelled` on request.
 

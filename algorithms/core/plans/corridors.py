@@ -14,7 +14,8 @@ from ..arrays import Floats, Ints, distinct, ints, no_ints
 from ..errors import InputError
 from ..graphs.graph import Graph
 from ..progress import Progress
-from ..search.engines import expect_work, open_search, side_by_side
+from ..search.effort import compile_ahead
+from ..search.engines import open_search, side_by_side
 from ..search.interface import ROUNDING, Search
 from ..spanners.arguments import as_graph, given_vertices
 
@@ -59,8 +60,8 @@ def _corridors(
     graph: Graph, starts: Ints, ends: Ints, within: float, progress: Progress
 ) -> Iterator[Corridor]:
     work = _expected_work(graph, starts, ends, within)
-    expect_work(graph, work.sum() / max(graph.sweep_size, 1), progress.quiet())
-    shares = np.append(0, np.cumsum(work) / work.sum()).tolist()
+    compiled = compile_ahead(graph, work.sum() / max(graph.sweep_size, 1), progress)
+    shares = (compiled + (1 - compiled) * np.append(0, np.cumsum(work) / work.sum())).tolist()
     for route, (start, end) in enumerate(zip(starts.tolist(), ends.tolist())):
         part = progress.part(shares[route], shares[route + 1], work[route])
         yield _corridor(graph, start, end, within, part)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..progress import Progress
+from ..progress import Progress, Shares
 from .embedding import Embedder
 from .exchanging import exchanged
 from .forest import Forest
@@ -49,7 +49,7 @@ class _Passes:
         self._progress, self._most_rounds = progress, most_rounds
         self._exchanging_time = min(0.4 + forest.network.route_count / 250, 2.5)
         self._rounds_begun = 0
-        self._share_given = 0.0
+        self._shares = Shares()
 
     def embedding(self, *, has_gained: bool) -> Progress:
         more_rounds = _MORE_ROUNDS_AFTER_A_GAIN if has_gained else _MORE_ROUNDS_IF_SETTLED
@@ -68,6 +68,4 @@ class _Passes:
         return rounds * (1 + self._exchanging_time)
 
     def _next_part(self, time: float, time_after: float) -> Progress:
-        start = self._share_given
-        self._share_given += (1 - start) * time / (time + time_after)
-        return self._progress.part(start, self._share_given)
+        return self._progress.part(*self._shares.next(time, time_after))

@@ -9,9 +9,14 @@ import math
 from dataclasses import dataclass
 
 from ..graphs.graph import Graph
-from .engines import is_compiled
+from ..graphs.grid import Grid
+from ..optional_numba import is_installed
+from ..progress import Progress
+from .engines import expect_work, is_compiled, would_compile
 
-LOADING_NUMBA_SECONDS = 0.6
+LOADING_NUMBA_SECONDS = 0.45
+# What a job takes beside its sweeps.
+_LEAST_SECONDS = 0.3
 # For each site: the paths that are routed, and the looks at its row of the table.
 _PATHS, _TURNS = 1.7, 9
 
@@ -27,7 +32,9 @@ class Speed:
 
     @staticmethod
     def of(graph: Graph) -> Speed:
-        return COMPILED if is_compiled(graph) else PLAIN
+        if is_compiled(graph):
+            return COMPILED
+        return PLAIN if isinstance(graph, Grid) else PLAIN_MATRIX
 
     def subset_work(self, sweep_size: int, sites: int, sweeps: float | None = None) -> float:
         """Of the Greedy Subset Spanner, after the sweep that finds the islands."""
@@ -45,4 +52,16 @@ class Speed:
 
 
 PLAIN = Speed(cell_seconds=2.9e-7, path=50_000, bookkeeping=1.5)
+PLAIN_MATRIX = Speed(cell_seconds=5e-7, path=12_000, bookkeeping=1)
 COMPILED = Speed(cell_seconds=4.5e-8, path=110_000, bookkeeping=9)
+
+
+def compile_ahead(graph: Graph, sweeps: float, progress: Progress) -> float:
+    """Load Numba if this many sweeps are worth it. Return the share of the bar that it took."""
+    if not (would_compile(graph, sweeps) and is_installed()):
+        expect_work(graph, sweeps, progress)
+        return 0.0
+    searching = _LEAST_SECONDS + COMPILED.cell_seconds * sweeps * graph.sweep_size
+    share = LOADING_NUMBA_SECONDS / (LOADING_NUMBA_SECONDS + searching)
+    expect_work(graph, sweeps, progress.timed(0, share, LOADING_NUMBA_SECONDS))
+    return share

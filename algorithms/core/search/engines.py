@@ -79,9 +79,13 @@ def will_compile(cells: float, kind: int) -> bool:
     return is_wanted and compiler.may_compile(kind)
 
 
+def would_compile(graph: Graph, sweeps: float) -> bool:
+    return will_compile(sweeps * graph.sweep_size, _kind(graph))
+
+
 def expect_work(graph: Graph, sweeps: float, progress: Progress) -> None:
     """Compile now if this many sweeps are worth it, and not once NumPy has begun them."""
-    if will_compile(sweeps * graph.sweep_size, _kind(graph)):
+    if would_compile(graph, sweeps):
         compiler.compile_kernels(_kind(graph), progress)
 
 

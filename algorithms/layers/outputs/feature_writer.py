@@ -36,7 +36,7 @@ SHAPEFILE_TEXT_BYTES = 254
 
 _Action = QgsVectorFileWriter.ActionOnExistingFile
 _BATCH = 1000
-_BULK = 50_000
+_BULK = 20_000
 # Formats keep these names for their own key and geometry.
 _RESERVED = ("fid", "geom")
 _SHAPEFILE_NAME_LENGTH = 10

@@ -110,18 +110,16 @@ class SiteTool(Tool):
             )
         )
 
-        searches = self.SEARCHES_BETWEEN_SITES
-        times = Timetable.of(
-            source.frame.cell_count, source.neighbours, site_count, searches=searches
-        )
+        sweeps = spanner_sweeps(site_count) if self.SEARCHES_BETWEEN_SITES else 0
+        times = Timetable.of(source.frame.cell_count, source.neighbours, site_count, sweeps=sweeps)
         started, read, compiled, loaded = times.shares(self.seconds_after_loading(job, times))
         surface = source.load(progress.stage("Reading costs", started, read))
         surface.warn(feedback)
         if sites is None:
             return Study(surface, None, None, loaded)
-        if searches:
+        if sweeps:
             compiling = progress.timed(read, compiled, times.compiling)
-            expect_work(surface.grid, spanner_sweeps(site_count), compiling)
+            expect_work(surface.grid, sweeps, compiling)
         placing = progress.stage("Placing sites", compiled, loaded)
         lenient = self.parameterAsEnum(parameters, "UNREACHABLE", context) == 1
         snap = self.parameterAsDouble(parameters, "SNAP_DISTANCE", context)

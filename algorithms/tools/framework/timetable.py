@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ...core.optional_numba import is_installed
 from ...core.search import compiler, effort
 from ...core.search.engines import will_compile
-from ...core.search.site_costs import spanner_sweeps
 
 # Gone before the first cell is read.
 _START_SECONDS = 0.08
@@ -24,9 +23,10 @@ class Timetable:
     first_sweep: float
 
     @classmethod
-    def of(cls, cells: int, neighbours: int, sites: int, *, searches: bool) -> Timetable:
+    def of(cls, cells: int, neighbours: int, sites: int, *, sweeps: float) -> Timetable:
+        """`sweeps` is about how many times the searches cover the grid."""
         kind = neighbours // 2
-        compiles = searches and is_installed() and will_compile(spanner_sweeps(sites) * cells, kind)
+        compiles = sweeps > 0 and is_installed() and will_compile(sweeps * cells, kind)
         speed = effort.COMPILED if compiles or compiler.ready_kernels(kind) else effort.PLAIN
         return cls(
             cells=cells,

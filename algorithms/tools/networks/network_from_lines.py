@@ -18,6 +18,7 @@ from qgis.core import (
 from ...core import InputError, Network, Progress, SparseGraph, greedy_subset_spanner
 from ...core.arrays import Ints
 from ...core.graphs.network import collapse
+from ...core.search.engines import expect_work
 from ...layers import limits
 from ...layers.engine_note import log_engine
 from ...layers.lines.gap_advice import advice_on_islands
@@ -30,6 +31,7 @@ from ...layers.outputs.network_tables import DrawnNetwork
 from ...layers.rasters.cost_surface import common_crs
 from ...layers.sites.islands import listed_groups, log_islands, unlinked_groups
 from ...layers.sites.site_placement import Placement
+from ...layers.sites.site_reader import Sites
 from ...layers.sites.wide_areas import wide_area_cautions
 from ...layers.vectors.network_origin import Origin
 from ...translation import tr
@@ -42,6 +44,7 @@ from ..framework.site_inputs import (
     declare_unreachable,
 )
 from ..framework.tool import Job, Tool
+from .lines_timetable import LinesTimetable
 from .method_inputs import (
     chosen_method,
     declare_method,
@@ -139,22 +142,34 @@ class NetworkFromLines(Tool):
         crs = common_crs(
             [*((one.name, one.crs) for one in layers), *self._sites.crss], job.feedback
         )
-        lines, placement = self._lines_with_sites(job, crs)
         keeps_all = self.parameterAsBoolean(job.parameters, "KEEP_ALL", job.context)
+        chosen = None if keeps_all else chosen_method(self, job)
+        # The sites first, as a fault in them is found sooner.
+        sites, context = self._sites.read(job, crs), job.context.transformContext()
+        link_ends = read_link_ends(self._links, crs, context, job.progress.quiet())
+        joining = self._joining(job)
+        times = LinesTimetable(
+            job.progress, self._feature_count, len(sites.labels), joining, chosen
+        )
+        lines = self._joined_lines(job, crs, joining, times)
+        placing = times.placing()
+        lines, placement = self._with_sites(job, lines, sites, link_ends, placing)
         vertices = self._enough_vertices(placement, keeps_all=keeps_all)
 
         km = lines.plane.ground_km(lines.places, lines.tails, lines.heads)
         graph = SparseGraph(len(lines.places), lines.tails, lines.heads, km * lines.rates)
-        if keeps_all:
+        placing.advance(0)
+        if chosen is None:
             network = replace(collapse(graph, np.arange(len(km)), vertices), max_stretch=1.0)
             name, method, k = tr("All lines"), f"{self.ID} all", None
         else:
-            network = self._span(job, graph, vertices, job.progress.part(0.35, 0.97))
-            chosen, k = chosen_method(self, job), self.number(job, "K")
+            expect_work(graph, len(vertices), placing)
+            network = self._span(job, graph, vertices, times.searching())
+            k = self.number(job, "K")
             name = tr("{method} on lines", method=method_name(chosen))
             method = f"{self.ID} {chosen.value}"
 
-        writing = job.progress.stage("Writing the network", 0.5 if keeps_all else 0.97, 1)
+        writing = times.writing()
         origin = Origin.of_lines(crs, lines.places, method, k)
         for caution in wide_area_cautions(
             placement.sites, placement.node_places, origin.frame, writing.quiet(), on_lines=True
@@ -172,33 +187,36 @@ class NetworkFromLines(Tool):
         )
         return deliver_network(job, result, writing)
 
-    def _lines_with_sites(
-        self, job: Job, crs: QgsCoordinateReferenceSystem
-    ) -> tuple[LineGraph, Placement]:
-        # The sites first, as a fault in them is found sooner.
-        sites, progress = self._sites.read(job, crs), job.progress
-        context = job.context.transformContext()
-        link_ends = read_link_ends(self._links, crs, context, progress.quiet())
-        reading = progress.stage("Reading the lines", 0, 0.2, self._feature_count)
-        lines = read_lines(self._lines, crs, self.text(job, "COST_FIELD"), job.feedback, reading)
-        job.feedback.pushInfo(tr("{count:,} segments of lines.", count=len(lines.tails)))
-        joining = Joining(
+    def _joining(self, job: Job) -> Joining:
+        return Joining(
             layer=self._lines.name,
             join=Join(self.choice(job, "JOIN")),
             tolerance=self.number(job, "TOLERANCE"),
             feedback=job.feedback,
         )
-        lines = joining.joined(lines, progress.stage("Joining the lines", 0.25, 0.3))
+
+    def _joined_lines(
+        self, job: Job, crs: QgsCoordinateReferenceSystem, joining: Joining, times: LinesTimetable
+    ) -> LineGraph:
+        cost_field = self.text(job, "COST_FIELD")
+        lines = read_lines(self._lines, crs, cost_field, job.feedback, times.reading())
+        job.feedback.pushInfo(tr("{count:,} segments of lines.", count=len(lines.tails)))
+        return joining.joined(lines, times.joining(lines))
+
+    def _with_sites(
+        self, job: Job, lines: LineGraph, sites: Sites, link_ends: Sites | None, progress: Progress
+    ) -> tuple[LineGraph, Placement]:
         self._check_spur_cost(job, lines)
         placed = with_spurs(
             lines,
             sites,
             job.feedback,
-            progress.stage("Placing sites", 0.3, 0.35).quiet(),
+            progress.quiet(),
             link_ends=link_ends,
             rate=self.number(job, "SPUR_COST"),
             leave_out=self.choice(job, "UNREACHABLE") == 1,
         )
+        progress.advance(0)
         self._check_islands(job, lines, placed)
         return placed.graph, placed.placement
 

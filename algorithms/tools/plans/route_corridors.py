@@ -29,10 +29,14 @@ from ...translation import tr
 from ..framework.grid_output import write_raster_style
 from ..framework.inputs import Parameters
 from ..framework.parameters import LINES, POLYGONS, declare_costs_of_lines, optional_sink, real
+from ..framework.timetable import Timetable
 from ..framework.tool import Job, Tool
 
 # The result, and the cells of a corridor that is as wide as the raster.
 _BYTES_PER_CELL = 4 + 24
+# For the progress bar. The searches round a plan's routes cover the grid a few times in all.
+_SWEEPS = 3
+_SECONDS_A_ROUTE, _WRITING_SECONDS, _WRITING_SECONDS_A_CELL = 0.008, 0.08, 2e-8
 
 
 class RouteCorridors(Tool):
@@ -76,14 +80,18 @@ class RouteCorridors(Tool):
     def compute(self, job: Job) -> dict[str, Any]:
         layer, within = self._lines, self.number(job, "WITHIN")
         features = read_lines(layer, job.feedback, job.progress.quiet())
-        surface = self._surface(job)
+        source = self._cost_source(job)
+        times = Timetable.of(source.frame.cell_count, source.neighbours, 0, sweeps=_SWEEPS)
+        started, read, searched = _stage_ends(times, len(features))
+        surface = source.load(job.progress.stage("Reading costs", started, read))
+        surface.warn(job.feedback)
         way = Reprojection(layer.crs, surface.frame.crs, job.context.transformContext())
         routes = []
         for feature, name in zip(features, line_names(layer, features)):
             routes.append(lay_route(feature, name, surface, way))
             job.progress.quiet().advance(0)
 
-        searching = job.progress.stage("Searching from the routes' ends", 0.17, 0.96)
+        searching = job.progress.stage("Searching from the routes' ends", read, searched)
         extra, areas = _search(surface, routes, within, job.outputs.wants("AREAS"), searching)
         log_engine(surface.grid, job.feedback)
         messages = fault_messages(routes, layer.name, surface)
@@ -93,7 +101,7 @@ class RouteCorridors(Tool):
         for message in messages:
             job.feedback.pushWarning(message)
 
-        writing = job.progress.stage("Writing the corridors", 0.96, 1)
+        writing = job.progress.stage("Writing the corridors", searched, 1)
         with job.outputs.file("OUTPUT") as path:
             recipe = "; ".join([job.recipe.heading, *job.recipe.lines()])
             bands = {tr("extra cost (%)"): extra}
@@ -123,14 +131,20 @@ class RouteCorridors(Tool):
         )
         return {"ROUTE_COUNT": count, "AREA_KM2": km2}
 
-    def _surface(self, job: Job) -> CostSurface:
+    def _cost_source(self, job: Job) -> CostSource:
         layers = [(self._costs.name, self._costs.frame.crs), (self._lines.name, self._lines.crs)]
         band = self.parameterAsInt(job.parameters, "BAND", job.context)
         source = CostSource(self._costs, band, common_crs(layers, job.feedback))
         source.check_memory(sites=2, extra_bytes=_BYTES_PER_CELL * source.frame.cell_count)
-        surface = source.load(job.progress.stage("Reading costs", 0, 0.17))
-        surface.warn(job.feedback)
-        return surface
+        return source
+
+
+def _stage_ends(times: Timetable, routes: int) -> tuple[float, float, float]:
+    """Where on the bar reading starts, and where it and searching end."""
+    searching = _SWEEPS * times.speed.cell_seconds * times.cells + _SECONDS_A_ROUTE * routes
+    writing = _WRITING_SECONDS + _WRITING_SECONDS_A_CELL * times.cells
+    started, read, compiled, _ = times.shares(searching + writing)
+    return started, read, 1 - (1 - compiled) * writing / (searching + writing)
 
 
 def _search(

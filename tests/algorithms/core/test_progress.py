@@ -22,6 +22,13 @@ def test_a_timed_part_follows_the_clock_and_not_the_work(monkeypatch):
     assert shown[-1] == pytest.approx(0.6)
 
 
+def test_shares_follow_what_is_learnt_and_never_go_back():
+    shares = progress_module.Shares()
+    assert shares.next(1, time_after=3) == (0, 0.25)
+    assert shares.next(5, time_after=5) == (0.25, 0.625)
+    assert shares.next(1, time_after=0) == (0.625, 1)
+
+
 def test_a_timed_part_can_be_cancelled():
     asked = []
     timed = Progress(cancelled=lambda: bool(asked)).timed(0, 1, seconds=1)

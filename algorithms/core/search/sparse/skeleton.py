@@ -32,6 +32,8 @@ from .step_matrix import StepMatrix
 
 # Discounted by more than this, a step's cost might vanish in a sum.
 MOST_DISCOUNT = 1000
+# Of the graph's entries: a corridor that holds more saves less than finding it takes.
+_WIDE_CORRIDOR = 0.6
 _EPSILON = 2.0**-52
 
 
@@ -76,9 +78,15 @@ class Skeleton:
         self._counts = np.bincount(link_of_entry[held], minlength=len(links.costs))
         self._firsts = np.cumsum(self._counts) - self._counts
         self._link_of_step, self._full_costs = link_of_step, links.costs
+        # Where most paths tie, the corridor to many sites is most of the graph.
+        self._most_paths_tie = False
 
     def costs_from(self, source: int, targets: Ints) -> Floats:
         """The cheapest cost from one site to each of some others."""
+        if self._most_paths_tie:
+            row_of = self._matrix.row_of
+            costs = self._matrix.current().costs_from(row_of[source])[row_of[targets]]
+            return np.where(targets == source, 0.0, costs)
         coarse = self._coarse_costs(source, math.inf)
         costs = coarse[self._nodes(targets)]
         costs[self._matrix.row_of[targets] == len(self._matrix.vertices)] = math.inf
@@ -87,6 +95,7 @@ class Skeleton:
         if len(apart) and not self.sums_are_exact:
             corridor = self._corridor(coarse, source, targets[apart])
             costs[apart] = corridor.costs[corridor.rows(targets[apart])]
+            self._most_paths_tie = corridor.size > _WIDE_CORRIDOR * len(self._matrix.steps)
         return costs
 
     def cheapest_arcs(self, source: int, target: int, guess: float) -> Arcs:
@@ -129,6 +138,7 @@ class _Corridor:
     """Some entries of a matrix, with those of the opposite direction, searched from `source`."""
 
     def __init__(self, graph: Graph, matrix: StepMatrix, entries: Ints, source: int) -> None:
+        self.size = len(entries)
         self._arcs = arcs = matrix.arcs(entries)
         is_first = run_starts(arcs.tails)
         vertices = arcs.tails[is_first]

@@ -17,6 +17,7 @@ _STANDARD = "http://mrcc.com/qgis.dtd"
 # A style is made from this many features at most, which is more than any plan has.
 _SAMPLE = 20_000
 _KINDS = {ogr.OFTInteger: int, ogr.OFTInteger64: int, ogr.OFTReal: float}
+_READERS = {int: ogr.Feature.GetFieldAsInteger64, float: ogr.Feature.GetFieldAsDouble}
 _STYLE_TEXTS = (
     "f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName",
     "styleQML", "styleSLD", "description", "owner", "ui",
@@ -75,10 +76,15 @@ def _stand_in(source: Any) -> QgsVectorLayer:
     kinds = {one.GetName(): _KINDS.get(one.GetType(), str) for one in source.schema}
     layer.dataProvider().addAttributes(fields(**{source.GetFIDColumn(): int, **kinds}).toList())
     layer.updateFields()
+    # By number and type, as GDAL's GetField takes seconds over a large sample.
+    readers = [_READERS.get(kind) for kind in kinds.values()]
     count, rows = source.GetFeatureCount(), []
     for fid in range(1, count + 1, count // _SAMPLE + 1):
         stored, feature = source.GetFeature(fid), QgsFeature()
-        numbers = (None if kind is str else stored.GetField(name) for name, kind in kinds.items())
+        numbers = (
+            read(stored, index) if read and stored.IsFieldSetAndNotNull(index) else None
+            for index, read in enumerate(readers)
+        )
         feature.setAttributes([fid, *numbers])
         rows.append(feature)
     layer.dataProvider().addFeatures(rows)

@@ -20,6 +20,7 @@ from gss.algorithms.core import (
 )
 from gss.algorithms.core.search import compiler, engines
 from gss.algorithms.core.search.sparse import dijkstra as sparse_search
+from gss.algorithms.core.search.sparse import skeleton
 from support import reference
 from support.networks import (
     STREET_COSTS,
@@ -85,20 +86,23 @@ def test_ties_fall_as_in_whole_searches_by_scipy(seed, costs, k, method):
     assert outcome(skeletons()) == outcome(skeletons(False)) == outcome(by_scipy_alone())
 
 
-@given(seeds, street_costs)
-def test_a_skeleton_gives_the_references_costs_bit_for_bit(seed, costs):
+@given(seeds, street_costs, st.sampled_from([0, 1]))
+def test_a_skeleton_gives_the_references_costs_bit_for_bit(seed, costs, wide):
+    """After a corridor that counts as wide, it searches the whole graph instead."""
     rng = np.random.default_rng(seed)
     edges, matrix = random_streets(rng, costs)
     size = matrix.shape[0]
     # Two of the sites have no step at all.
     matrix.resize((size + 2, size + 2))
     sites = np.array([*random_sites(rng, edges), size, size + 1])
-    with skeletons():
+    with skeletons() as patch:
+        patch.setattr(skeleton, "_WIDE_CORRIDOR", wide)
         table = site_cost_table(matrix, sites, allow_islands=True)
+        found = [table.skeleton.costs_from(site, sites).tolist() for site in sites.tolist()]
     assert len(table.islands) == 3
-    for site in sites.tolist():
+    for site, costs_from_site in zip(sites.tolist(), found):
         expected = reference.dijkstra(edges, site)[0]
-        assert table.skeleton.costs_from(site, sites).tolist() == [expected[s] for s in sites]
+        assert costs_from_site == [expected[s] for s in sites]
 
 
 @settings(max_examples=30)
