@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from osgeo import ogr, osr
 
-from measure import ENGINES, EPSG, LEFT, TOP, engine, print_table, run_tool, scratch
+from measure import STRAY, strays, ENGINES, EPSG, LEFT, TOP, engine, print_table, run_tool, scratch
 
 SITES, BLOCK, MISSING = 200, 100.0, 0.1
 
@@ -34,11 +34,11 @@ def from_lines() -> None:
                     f"{run['cpu_seconds']:.1f}",
                     f"{run['bytes'] / 1e6:,.0f}",
                     f"{run['pause']:.2f}",
-                    f"{run['progress_error']:.0f}",
+                    strays(run),
                 )
 
     headings = "segments", "run", "routes", "seconds", "CPU seconds", "peak MB"
-    print_table("From lines", (*headings, "longest pause, s", "progress error"), rows())
+    print_table("From lines", (*headings, "longest pause, s", STRAY), rows())
 
 
 def lattice(segments: int) -> dict[str, str]:

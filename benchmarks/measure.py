@@ -25,6 +25,7 @@ LEFT, TOP, CELL, EPSG = 350_000.0, 4_400_000.0, 30.0, 32616
 # Each peer is timed on this many sweeps, and scaled to one for each site.
 PEER_SWEEPS = 4
 ENGINES = ("numpy", "numba")
+STRAY = "bar's stray, points (by CPU time)"
 
 WORK = tempfile.TemporaryDirectory(prefix="gss-benchmark-")
 
@@ -51,6 +52,11 @@ def run_tool(tool: str, cancel_after: float | None = None, **parameters: Any) ->
     cancel = [cancel_after] if cancel_after else []
     text = output_of(sys.executable, HERE / "tool_run.py", tool, json.dumps(parameters), *cancel)
     return dict(json.loads(text.splitlines()[-1]))
+
+
+def strays(run: dict[str, Any]) -> str:
+    """By the clock, and by CPU time, which other work on the machine disturbs less."""
+    return f"{run['progress_error']:.0f} ({run['cpu_progress_error']:.0f})"
 
 
 @contextmanager
@@ -119,23 +125,23 @@ class Case:
         return f"{self._stem}-costs.npy", f"{self._stem}-sites.npy"
 
     def scipy(self, python: str) -> tuple[float, str]:
-        """Seconds for the matrix and a sweep from each site, and SciPy's version."""
+        """CPU seconds for the matrix and a sweep from each site, and SciPy's version."""
         peer = json.loads(output_of(python, HERE / "scipy_peer.py", *self.arrays(PEER_SWEEPS)))
         return peer["setup"] + len(self.sites) * peer["sweep"], peer["version"]
 
     @cached_property
     def grass(self) -> float:
-        """Seconds for r.cost from each site, all in memory. Importing and starting are left out."""
+        """CPU seconds for r.cost from each site, all in memory. Importing and starting are left out."""
         script = [
             "set -e",
             f"r.in.gdal -o input={self._stem}.tif output=costs",
             "g.region raster=costs",
+            "TIMEFORMAT='%U %S'",
         ]
         for x, y in on_map(self.sites[:PEER_SWEEPS]):
             sweep = f"r.cost --overwrite --quiet input=costs output=out start_coordinates={x},{y}"
-            script += ["date +%s.%N", f"{sweep} memory=8000", "date +%s.%N"]
+            script.append(f"{{ time {sweep} memory=8000 2>/dev/null; }} 2>&1")
         text = output_of(
-            "grass", "--tmp-location", f"EPSG:{EPSG}", "--exec", "sh", "-c", "\n".join(script)
+            "grass", "--tmp-location", f"EPSG:{EPSG}", "--exec", "bash", "-c", "\n".join(script)
         )
-        began, ended = np.array(text.split(), float).reshape(-1, 2).T
-        return float((ended - began).mean()) * len(self.sites)
+        return float(np.array(text.split(), float).sum()) / PEER_SWEEPS * len(self.sites)

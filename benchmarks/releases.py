@@ -13,7 +13,7 @@ from measure import HERE, Case, output_of, print_table, run_tool, scratch
 from speed import Rows, case
 
 RELEASE = "37e81cb"
-RUNS = 3
+RUNS = 2
 
 
 @cache
@@ -54,7 +54,7 @@ def core() -> None:
             runs = core_runs(one, 0, RUNS)
             if len({run["steps"] for run in runs}) > 1:
                 raise RuntimeError(f"The engines and the release differ on {one.name}: {runs}")
-            peer = min(one.scipy(newest)[0] for _ in range(RUNS))
+            peer = one.scipy(newest)[0]
             times = beside(*(run["seconds"] for run in runs))
             yield (
                 one.name,
@@ -65,7 +65,7 @@ def core() -> None:
 
     peer = f"SciPy {case('smooth', 20, 5).scipy(newest)[1]} (times Numba's)"
     headings = "case", "routes", "release, NumPy", "NumPy", "Numba", peer
-    print_table("The core's seconds, best of three; all chose the same steps", headings, rows())
+    print_table(f"The core's CPU seconds, best of {RUNS}; all chose the same steps", headings, rows())
 
 
 def long_jobs() -> None:

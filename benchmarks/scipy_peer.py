@@ -1,4 +1,4 @@
-"""Times SciPy's `dijkstra` on a terrain, with whichever Python runs it, and prints JSON.
+"""Times SciPy's `dijkstra` in CPU seconds, with whichever Python runs it, and prints JSON.
 
 Arguments: the .npy files of the costs and of the (row, column) to sweep from. The matrix
 holds only open cells and both directions, which is the quickest way to give it to SciPy.
@@ -42,13 +42,13 @@ def graph_of(costs: Any) -> tuple[csr_matrix, Any]:
 
 
 def main(costs_file: str, sites_file: str) -> None:
-    began = time.perf_counter()
+    began = time.process_time()
     matrix, vertices = graph_of(np.load(costs_file))
-    built = time.perf_counter()
+    built = time.process_time()
     sites = np.load(sites_file)
     for site in sites:
         dijkstra(matrix, indices=vertices[tuple(site)])
-    sweep = (time.perf_counter() - built) / len(sites)
+    sweep = (time.process_time() - built) / len(sites)
     print(json.dumps({"setup": built - began, "sweep": sweep, "version": scipy.__version__}))
 
 

@@ -24,7 +24,7 @@ from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.search.engines import open_search
 from gss.algorithms.simccs.cost_writer import write_cost_network
 from gss.algorithms.simccs.header import Header
-from measure import ENGINES, Case, engine, print_table, run_tool, scratch, timed, write_geojson
+from measure import STRAY, strays, ENGINES, Case, engine, print_table, run_tool, scratch, timed, write_geojson
 
 case = cache(Case)
 Rows = Iterator[tuple[object, ...]]
@@ -35,11 +35,11 @@ def peers() -> None:
 
     def rows() -> Rows:
         for one in (case("smooth", 1000, 50), case("smooth", 3000, 100)):
-            ours = [spanner_run(one, name)["seconds"] for name in ENGINES]
+            ours = [spanner_run(one, name)["cpu_seconds"] for name in ENGINES]
             times = *ours, one.scipy(sys.executable)[0], one.grass
             yield one.name, *(f"{seconds:.1f}" for seconds in times)
 
-    print_table("Seconds", ("case", *ENGINES, f"SciPy {scipy.__version__}", "r.cost"), rows())
+    print_table("CPU seconds", ("case", *ENGINES, f"SciPy {scipy.__version__}", "r.cost"), rows())
 
 
 @cache
@@ -58,22 +58,24 @@ def scale() -> None:
                 one.name,
                 name,
                 f"{run['seconds']:.1f}",
+                f"{run['cpu_seconds']:.1f}",
                 f"{run['bytes'] / 1e6:,.0f}",
                 f"{run['bytes'] / one.costs.size:.1f}",
                 f"{run['estimate'] / 1e6:,.0f} ({run['estimate'] / run['bytes'] - 1:+.0%})",
                 f"{run['pause']:.2f}",
-                f"{run['progress_error']:.0f}",
+                strays(run),
             )
 
     headings = (
         "case",
         "engine",
         "seconds",
+        "CPU seconds",
         "peak MB",
         "bytes a cell",
         "estimate, MB",
         "longest pause, s",
-        "progress stray, points",
+        STRAY,
     )
     print_table("Scale", headings, rows())
 
@@ -96,10 +98,10 @@ def progress() -> None:
             yield one.name, name, *map(stray, runs)
 
     def stray(run: dict[str, Any]) -> str:
-        return f"{run['progress_error']:.0f} in {run['seconds']:.1f} s"
+        return f"{strays(run)} in {run['seconds']:.1f} s"
 
     tools = "Greedy Subset", "Delaunay", "Connect Sites", "and refining"
-    print_table("The progress bar's worst stray, in points", ("case", "engine", *tools), rows())
+    print_table(f"The {STRAY}", ("case", "engine", *tools), rows())
     greedy = run_tool("greedyspanner", None, **case("smooth", 1000, 50).inputs)
     print(f"\nThe Greedy Spanner, on 1M cells: {stray(greedy)}.")
 

@@ -30,15 +30,20 @@ def memory(kind: str) -> int:
     return 1024 * int(found[0])
 
 
+def stray(percents: Any, times: Any) -> float:
+    """The most points by which the bar differed from the share of the time that had gone."""
+    return float(np.abs(percents - 100 * (times - times[0]) / (times[-1] - times[0])).max())
+
+
 def measure(tool: str, parameters: dict[str, Any], cancel_after: float | None) -> dict[str, Any]:
     context, feedback, loop = QgsProcessingContext(), QgsProcessingFeedback(), QEventLoop()
-    ticks: list[tuple[float, float]] = []
+    ticks: list[tuple[float, float, float]] = []
     results: dict[str, Any] = {}
     cancelled: list[float] = []
 
     # A Python slot, so that waiting for the interpreter's lock counts as a pause too.
     def tick() -> None:
-        ticks.append((time.perf_counter(), feedback.progress()))
+        ticks.append((time.perf_counter(), time.process_time(), feedback.progress()))
         if cancel_after and not cancelled and ticks[-1][0] - ticks[0][0] > cancel_after:
             cancelled.append(ticks[-1][0])
             feedback.cancel()
@@ -49,7 +54,7 @@ def measure(tool: str, parameters: dict[str, Any], cancel_after: float | None) -
         loop.quit()
 
     timer = QTimer(interval=10, timeout=tick)
-    idle, cpu_before = memory("VmRSS"), time.process_time()
+    idle = memory("VmRSS")
     tick()
     timer.start()
     algorithm = QgsApplication.processingRegistry().algorithmById(f"gss:{tool}")
@@ -60,16 +65,16 @@ def measure(tool: str, parameters: dict[str, Any], cancel_after: float | None) -
     if not results and not cancelled:
         raise RuntimeError(feedback.textLog())
 
-    times, percents = np.array(ticks).T
-    seconds = times[-1] - times[0]
+    times, cpu_times, percents = np.array(ticks).T
     estimate = re.search(r"about ([\d,]+) MB", feedback.textLog())
     return {
-        "seconds": seconds,
-        "cpu_seconds": time.process_time() - cpu_before,
+        "seconds": times[-1] - times[0],
+        "cpu_seconds": cpu_times[-1] - cpu_times[0],
         "bytes": memory("VmHWM") - idle,
         "estimate": 1e6 * int(estimate[1].replace(",", "")) if estimate else None,
         "pause": np.diff(times).max(),
-        "progress_error": np.abs(percents - 100 * (times - times[0]) / seconds).max(),
+        "progress_error": stray(percents, times),
+        "cpu_progress_error": stray(percents, cpu_times),
         "cancel_seconds": times[-1] - cancelled[0] if cancelled else None,
         "results": results,
     }

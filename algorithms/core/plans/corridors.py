@@ -60,7 +60,7 @@ def _corridors(
     graph: Graph, starts: Ints, ends: Ints, within: float, progress: Progress
 ) -> Iterator[Corridor]:
     work = _expected_work(graph, starts, ends, within)
-    compiled = compile_ahead(graph, work.sum() / max(graph.sweep_size, 1), progress)
+    compiled = compile_ahead(graph, work.sum() / max(graph.sweep_size, 1), len(starts), progress)
     shares = (compiled + (1 - compiled) * np.append(0, np.cumsum(work) / work.sum())).tolist()
     for route, (start, end) in enumerate(zip(starts.tolist(), ends.tolist())):
         part = progress.part(shares[route], shares[route + 1], work[route])

@@ -15,8 +15,8 @@ from ..progress import Progress
 from .engines import expect_work, is_compiled, would_compile
 
 LOADING_NUMBA_SECONDS = 0.45
-# What a job takes beside its sweeps.
-_LEAST_SECONDS = 0.3
+# What a compiled job takes for each of its routes, beside the cells that it relaxes.
+_SECONDS_A_ROUTE = 0.004
 # For each site: the paths that are routed, and the looks at its row of the table.
 _PATHS, _TURNS = 1.7, 9
 
@@ -51,17 +51,17 @@ class Speed:
         return min(0.2 * sites, 3.3 * sites**0.15) * sweep_size + sites * self.path / 2
 
 
-PLAIN = Speed(cell_seconds=2.9e-7, path=50_000, bookkeeping=1.5)
+PLAIN = Speed(cell_seconds=2.9e-7, path=62_000, bookkeeping=1.5)
 PLAIN_MATRIX = Speed(cell_seconds=5e-7, path=12_000, bookkeeping=1)
 COMPILED = Speed(cell_seconds=4.5e-8, path=110_000, bookkeeping=9)
 
 
-def compile_ahead(graph: Graph, sweeps: float, progress: Progress) -> float:
+def compile_ahead(graph: Graph, sweeps: float, routes: int, progress: Progress) -> float:
     """Load Numba if this many sweeps are worth it. Return the share of the bar that it took."""
     if not (would_compile(graph, sweeps) and is_installed()):
         expect_work(graph, sweeps, progress)
         return 0.0
-    searching = _LEAST_SECONDS + COMPILED.cell_seconds * sweeps * graph.sweep_size
+    searching = _SECONDS_A_ROUTE * routes + COMPILED.cell_seconds * sweeps * graph.sweep_size
     share = LOADING_NUMBA_SECONDS / (LOADING_NUMBA_SECONDS + searching)
     expect_work(graph, sweeps, progress.timed(0, share, LOADING_NUMBA_SECONDS))
     return share

@@ -36,7 +36,7 @@ from ..framework.tool import Job, Tool
 _BYTES_PER_CELL = 4 + 24
 # For the progress bar. The searches round a plan's routes cover the grid a few times in all.
 _SWEEPS = 3
-_SECONDS_A_ROUTE, _WRITING_SECONDS, _WRITING_SECONDS_A_CELL = 0.008, 0.08, 2e-8
+_SECONDS_A_ROUTE, _WRITING_SECONDS, _WRITING_SECONDS_A_CELL = 0.005, 0.08, 2e-8
 
 
 class RouteCorridors(Tool):
