@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from osgeo import ogr, osr
 
-from measure import STRAY, strays, ENGINES, EPSG, LEFT, TOP, engine, print_table, run_tool, scratch
+from measure import ENGINES, EPSG, LEFT, STRAY, TOP, engine, print_table, run_tool, scratch, strays
 
 SITES, BLOCK, MISSING = 200, 100.0, 0.1
 

@@ -13,7 +13,7 @@ from gss.algorithms import core
 from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.plans.forest import Demand, Forest
 from gss.algorithms.core.plans.refining import refined
-from measure import ENGINES, Case, engine, print_table, run_tool, scratch
+from measure import ENGINES, STRAY, Case, engine, print_table, run_tool, scratch, strays
 from support import real_data, reference
 
 Rows = Iterator[tuple[object, ...]]
@@ -60,18 +60,19 @@ def refining() -> None:
                 spanner = run_tool("greedysubsetspanner", None, OUTPUT=routes, **case.inputs)
                 plain = run_tool("connectsites", None, **inputs)
                 run = run_tool("connectsites", None, **inputs, COSTS=case.inputs["INPUT"])
-            seconds = run["seconds"] - plain["seconds"]
+            seconds = run["cpu_seconds"] - plain["cpu_seconds"]
             yield (
                 f"{case.name}, {name}",
-                f"{spanner['seconds']:.1f}",
-                f"{seconds:.1f} ({seconds / spanner['seconds']:.1f}×)",
+                f"{spanner['cpu_seconds']:.1f}",
+                f"{seconds:.1f} ({seconds / spanner['cpu_seconds']:.1f}×)",
                 f"{run['results']['SAVING'] / plain['results']['TOTAL_COST']:.1%}",
                 f"{run['bytes'] / 1e6:.0f}",
                 f"{run['pause']:.2f}",
+                strays(run),
             )
 
-    headings = ("case", "spanner, s", "refining, s", "saving", "peak MB", "longest pause, s")
-    print_table("Refining the tree of all sites", headings, rows())
+    headings = ("spanner, CPU s", "refining, CPU s", "saving", "peak MB", "longest pause, s")
+    print_table("Refining the tree of all sites", ("case", *headings, STRAY), rows())
 
 
 def corridors() -> None:
@@ -92,15 +93,15 @@ def corridors() -> None:
             yield (
                 f"{case.name}, {name}",
                 run["results"]["ROUTE_COUNT"],
-                f"{spanner['seconds']:.1f}",
-                f"{run['seconds']:.1f} ({run['seconds'] / spanner['seconds']:.2f}×)",
+                f"{spanner['cpu_seconds']:.1f}",
+                f"{run['cpu_seconds']:.1f} ({run['cpu_seconds'] / spanner['cpu_seconds']:.2f}×)",
                 f"{run['bytes'] / 1e6:.0f}",
                 f"{run['pause']:.2f}",
-                f"{run['progress_error']:.0f}",
+                strays(run),
             )
 
-    headings = ("routes", "spanner, s", "corridors, s", "peak MB", "longest pause, s")
-    print_table("Corridors of a plan", ("case", *headings, "progress error"), rows())
+    headings = ("routes", "spanner, CPU s", "corridors, CPU s", "peak MB", "longest pause, s")
+    print_table("Corridors of a plan", ("case", *headings, STRAY), rows())
 
 
 def _scenario(folder: Path, sources: str, sinks: str) -> dict[str, Any]:

@@ -65,7 +65,9 @@ def core() -> None:
 
     peer = f"SciPy {case('smooth', 20, 5).scipy(newest)[1]} (times Numba's)"
     headings = "case", "routes", "release, NumPy", "NumPy", "Numba", peer
-    print_table(f"The core's CPU seconds, best of {RUNS}; all chose the same steps", headings, rows())
+    print_table(
+        f"The core's CPU seconds, best of {RUNS}; all chose the same steps", headings, rows()
+    )
 
 
 def long_jobs() -> None:

@@ -24,7 +24,18 @@ from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.search.engines import open_search
 from gss.algorithms.simccs.cost_writer import write_cost_network
 from gss.algorithms.simccs.header import Header
-from measure import STRAY, strays, ENGINES, Case, engine, print_table, run_tool, scratch, timed, write_geojson
+from measure import (
+    ENGINES,
+    STRAY,
+    Case,
+    engine,
+    print_table,
+    run_tool,
+    scratch,
+    strays,
+    timed,
+    write_geojson,
+)
 
 case = cache(Case)
 Rows = Iterator[tuple[object, ...]]

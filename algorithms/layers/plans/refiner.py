@@ -16,6 +16,7 @@ from ...core.graphs.network import Network
 from ...core.plans.forest import Demand, Forest
 from ...core.plans.refining import refined
 from ...core.progress import Progress
+from ...core.search.effort import compile_ahead
 from ...translation import tr
 from ..ground.reprojection import Reprojection
 from ..outputs.network_tables import DrawnNetwork, routes_table
@@ -28,6 +29,8 @@ from .plan import Plan
 
 # A smaller share of the cost is rounding, and no reason to leave the network.
 _LEAST_GAIN = 1e-9
+# Refining takes about as long as this many searches of the whole grid.
+_SWEEPS_A_ROUTE = 0.3
 
 
 class Refiner:
@@ -55,7 +58,7 @@ class Refiner:
             return self._finished(plan)
         demand = Demand.joining(cells[plan.used], anchor_cells[anchor_cells >= 0])
         laid = self._laid(plan, demand, progress)
-        forest = refined(laid, progress)
+        forest = _refined(laid, progress)
 
         cost_before = plan.cost if self._has_own_costs else laid.cost
         if self._has_own_costs and not _is_gain(cost_before, forest.cost):
@@ -76,7 +79,7 @@ class Refiner:
         if not len(plan.routes):
             return self._finished(plan), design
         laid = self._laid(plan, demand, progress)
-        new_plan, new_design = self._rebuilt(plan, design, refined(laid, progress), easy_km)
+        new_plan, new_design = self._rebuilt(plan, design, _refined(laid, progress), easy_km)
         if not self._has_own_costs:
             plan, design = self._rebuilt(plan, design, laid, easy_km)
 
@@ -190,6 +193,12 @@ class Refiner:
             origin=origin,
             context=old.context,
         )
+
+
+def _refined(laid: Forest, progress: Progress) -> Forest:
+    routes = laid.network.route_count
+    compiled = compile_ahead(laid.graph, _SWEEPS_A_ROUTE * routes, routes, progress)
+    return refined(laid, progress.part(compiled, 1))
 
 
 def _is_gain(cost_before: float, cost_after: float) -> bool:
