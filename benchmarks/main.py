@@ -33,7 +33,8 @@ def main() -> None:
         return run
 
     suites: list[Callable[[], None]] = [
-        releases.core, releases.long_jobs, thin_graphs.lattices, on_data(thin_graphs.helsinki),
+        releases.core, releases.thin_grids, releases.long_jobs,
+        thin_graphs.lattices, on_data(thin_graphs.helsinki),
         speed.peers, speed.scale, speed.progress, speed.cancelling, speed.delaunay, speed.greedy,
         speed.inputs, lines.from_lines,
         speed.recipe, quality.fewest, plans.refining, plans.corridors,

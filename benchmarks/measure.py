@@ -131,7 +131,7 @@ class Case:
 
     @cached_property
     def grass(self) -> float:
-        """CPU seconds for r.cost from each site, all in memory. Importing and starting are left out."""
+        """CPU seconds for r.cost from each site, all in memory, without importing or starting."""
         script = [
             "set -e",
             f"r.in.gdal -o input={self._stem}.tif output=costs",

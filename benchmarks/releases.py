@@ -13,7 +13,7 @@ from measure import HERE, Case, output_of, print_table, run_tool, scratch
 from speed import Rows, case
 
 RELEASE = "37e81cb"
-RUNS = 2
+RUNS = 3
 
 
 @cache
@@ -45,16 +45,24 @@ def beside(first: float, *others: float) -> list[str]:
 
 
 def core() -> None:
+    kinds = "four_decades", "speckled", "free_channels", "uniform"
+    sizes = [("smooth", 1000, 50), ("smooth", 1000, 500), ("smooth", 3000, 100)]
+    _print_core([*sizes, *((kind, 1000, 50) for kind in kinds)])
+
+
+def thin_grids() -> None:
+    _print_core([("maze", 1000, 50), ("rivers", 1000, 50)])
+
+
+def _print_core(sizes: list[tuple[str, int, int]]) -> None:
     newest = os.environ["NEWEST_SCIPY_PYTHON"]
 
     def rows() -> Rows:
-        kinds = ("four_decades", "speckled", "free_channels", "uniform", "maze", "rivers")
-        sizes = [("smooth", 1000, 50), ("smooth", 1000, 500), ("smooth", 3000, 100)]
-        for one in (case(*size) for size in sizes + [(kind, 1000, 50) for kind in kinds]):
+        for one in (case(*size) for size in sizes):
             runs = core_runs(one, 0, RUNS)
             if len({run["steps"] for run in runs}) > 1:
                 raise RuntimeError(f"The engines and the release differ on {one.name}: {runs}")
-            peer = one.scipy(newest)[0]
+            peer = min(one.scipy(newest)[0] for _ in range(RUNS))
             times = beside(*(run["seconds"] for run in runs))
             yield (
                 one.name,
@@ -65,9 +73,7 @@ def core() -> None:
 
     peer = f"SciPy {case('smooth', 20, 5).scipy(newest)[1]} (times Numba's)"
     headings = "case", "routes", "release, NumPy", "NumPy", "Numba", peer
-    print_table(
-        f"The core's CPU seconds, best of {RUNS}; all chose the same steps", headings, rows()
-    )
+    print_table("The core's CPU seconds, best of three; all chose the same steps", headings, rows())
 
 
 def long_jobs() -> None:
