@@ -79,6 +79,18 @@ def catalogue() -> dict[str, Entry]:
             plans,
             tr("CO2,carbon capture,storage,pipeline,optimise,SimCCS,target,credit,cost per tonne"),
         ),
+        "costcurve": Entry(
+            "designs.studies.cost_curve",
+            tr("Cost Curve"),
+            plans,
+            tr("CO2,marginal cost,abatement curve,supply curve,targets,phases,build-out,steps"),
+        ),
+        "stresstest": Entry(
+            "designs.studies.stress_test",
+            tr("Stress Test"),
+            plans,
+            tr("CO2,uncertainty,risk,Monte Carlo,futures,scenarios,robust,regret,backbone"),
+        ),
         "routecorridors": Entry(
             "plans.route_corridors",
             tr("Route Corridors"),

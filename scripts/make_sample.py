@@ -41,7 +41,7 @@ LEGEND = {
 }
 
 ROW, COLUMN = np.mgrid[:ROWS, :COLUMNS]
-rng, cost_rng = np.random.default_rng(SEED), np.random.default_rng(SEED + 1)
+rng, cost_rng, chance_rng = (np.random.default_rng(SEED + offset) for offset in range(3))
 
 
 def noise(cells: float) -> Array:
@@ -119,7 +119,8 @@ def choose_sites(cover: Array, towns: list[tuple[int, int]], closed: Array) -> l
             }
             features.append(feature("Point", on_map([(row, column)])[0], **properties))
     for site in features:
-        site["properties"].update(site_costs(site["properties"]), note="synthetic")
+        own = site["properties"]
+        own.update(site_costs(own), chance=site_chance(own), note="synthetic")
     return features
 
 
@@ -140,6 +141,12 @@ def site_costs(site: dict[str, Any]) -> dict[str, float]:
         "well_cost": 6.0,
         "well_om": 0.2,
     }
+
+
+def site_chance(site: dict[str, Any]) -> float:
+    """Invented too. Large plants are further along, and storage is surer than capture."""
+    is_likely = site["role"] == "storage" or site["capacity"] >= 2
+    return float(chance_rng.choice((0.9, 0.95, 1.0) if is_likely else (0.5, 0.6, 0.7, 0.8, 0.9)))
 
 
 def on_map(cells: Any) -> list[list[int]]:
@@ -174,7 +181,8 @@ def write_spreadsheet(path: Path, sites: Path) -> None:
     place = "ROUND(ST_{}(ST_Transform(geometry, 4326)), 5)"
     query = (
         f"SELECT site, role, {place.format('X')} AS longitude, {place.format('Y')} AS latitude, "
-        "capacity, fixed_cost, fixed_om, var_om, well_rate, well_cost, well_om, note FROM sites"
+        "capacity, fixed_cost, fixed_om, var_om, well_rate, well_cost, well_om, chance, note "
+        "FROM sites"
     )
     path.unlink(missing_ok=True)
     gdal.VectorTranslate(

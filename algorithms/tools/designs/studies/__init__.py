@@ -1,0 +1,1 @@
+"""Tools that make many designs: the cost curve and the stress test."""

@@ -1,0 +1,1 @@
+"""The reports of the cost curve and the stress test."""
