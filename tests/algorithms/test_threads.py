@@ -58,6 +58,7 @@ def inputs(provider, tmp_path_factory):
     export = {"INPUT": routes, "CONSTRUCTION": costs}
     network = run("exportsimccsnetwork", **export, OUTPUT=folder / "network.txt")["OUTPUT"]
     plan = {"INPUT": routes, "SITES": sites, "COSTS": raster}
+    pipes = run("designccsnetwork", **plan, SEARCH=1, OUTPUT=folder / "pipes.gpkg")["OUTPUT"]
     return {
         "buildcostgrid": {"INPUT": raster},
         "priceroutes": {"INPUT": routes, "COSTS": raster},
@@ -68,6 +69,8 @@ def inputs(provider, tmp_path_factory):
         "comparespanners": study,
         "connectsites": plan,
         "designccsnetwork": {**plan, "GOAL": 1, "TARGET": 2},
+        "costcurve": {"INPUT": routes, "SITES": sites, "STEPS": 1},
+        "stresstest": {"INPUT": routes, "SITES": sites, "DRAWS": 1, "PLAN": pipes},
         "importsimccsgrid": {"INPUT": costs},
         "importsimccssites": {"SOURCES": str(save(folder / "Sources.csv", SOURCES_CSV))},
         "importsimccsnetwork": {"INPUT": network, "CONSTRUCTION": costs},

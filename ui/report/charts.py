@@ -73,7 +73,13 @@ class Axis:
     """Maps values to pixels, and chooses round ticks that cover them."""
 
     def __init__(
-        self, values: Sequence[float], start: float, end: float, *, log: bool = False, is_whole: bool = False
+        self,
+        values: Sequence[float],
+        start: float,
+        end: float,
+        *,
+        log: bool = False,
+        is_whole: bool = False,
     ) -> None:
         self._log, self.ends = log, (start, end)
         low, high = min(map(self._scaled, values)), max(map(self._scaled, values))

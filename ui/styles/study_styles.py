@@ -73,7 +73,11 @@ def style_site_shares(layer: QgsVectorLayer) -> None:
     for (role, shape, colour), name in zip(_ROLES, (tr("Capture"), tr("Storage"))):
         for words, shares, symbol in (
             (tr("in 90% or more"), f">= {BACKBONE}", marker(shape, colour, 4)),
-            (tr("in 10 to 90%"), f'< {BACKBONE} AND "share" >= {SELDOM}', marker(shape, colour, 2.6)),
+            (
+                tr("in 10 to 90%"),
+                f'< {BACKBONE} AND "share" >= {SELDOM}',
+                marker(shape, colour, 2.6),
+            ),
             (tr("in under 10%"), f"< {SELDOM}", marker(shape, palette.WHITE, 2, palette.GREY)),
         ):
             rules.append((f"{name}, {words}", f'"role" = \'{role}\' AND "share" {shares}', symbol))

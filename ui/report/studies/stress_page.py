@@ -56,9 +56,15 @@ def _main_figures(report: StressReport) -> Iterator[tuple[str, str]]:
         yearly = np.median([result.yearly_cost for result in test.results])
         yield money.millions(capital), tr("of capital, in the middle")
         net = tr("a year less the credit, in the middle")
-        yield money.millions(yearly), net if test.nominal.problem.credit else tr("a year, in the middle")
+        yield (
+            money.millions(yearly),
+            net if test.nominal.problem.credit else tr("a year, in the middle"),
+        )
     if report.target is not None:
-        yield percent(test.chance_of_shortfall), tr("miss {target} Mt a year", target=amount(report.target))
+        yield (
+            percent(test.chance_of_shortfall),
+            tr("miss {target} Mt a year", target=amount(report.target)),
+        )
     if report.plan is not None:
         regret = np.mean([result.regret for result in test.results])
         yield money.millions(round(regret, 6), 3), tr("a year: the plan's mean regret")
@@ -269,7 +275,9 @@ def _troubles(report: StressReport) -> str:
         draws[tr("Failed, and left out: {reason}", reason=reason)].append(draw + 1)
     for result in report.test.results:
         if reason := result.broken_commitment:
-            draws[tr("Designed without must_build: {reason}", reason=reason)].append(result.draw + 1)
+            draws[tr("Designed without must_build: {reason}", reason=reason)].append(
+                result.draw + 1
+            )
     rows = [(abridge(own), reason) for reason, own in draws.items()]
     rest = tr("The table of futures has {count:,} more reasons.", count=len(rows) - _MOST_ROWS)
     return joined(

@@ -117,7 +117,9 @@ def small_maps(figures: Sequence[str], lines: Sequence[Lines]) -> str:
     """Side by side, under one legend for the `lines` of them all."""
     unbuilt = tr("Not built"), site_mark(STORAGE, False, 0, 0, 5)
     keys = [*_line_keys(lines), *_site_keys(), unbuilt]
-    return f'<div class="plan lead">{_legend(keys)}</div><div class="steps">{"".join(figures)}</div>'
+    return (
+        f'<div class="plan lead">{_legend(keys)}</div><div class="steps">{"".join(figures)}</div>'
+    )
 
 
 def _line_keys(lines: Sequence[Lines], zoom: float = 1.0) -> Iterator[tuple[str, str]]:

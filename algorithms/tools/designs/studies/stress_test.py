@@ -74,7 +74,9 @@ class StressTest(DesignTool):
         )
         self.add(
             real("COST_SPREAD", tr("Spread of costs (%)"), 20, most=100),
-            tr("Each site's costs, and all pipe prices together, may be this much higher or lower."),
+            tr(
+                "Each site's costs, and all pipe prices together, may be this much higher or lower."
+            ),
         )
         self.add(
             real("CAPACITY_SPREAD", tr("Spread of storage capacity (%)"), 20, most=100),
@@ -110,7 +112,10 @@ class StressTest(DesignTool):
             tr("What to build whatever happens, the spread of the costs, and what they hang on."),
         )
         for name, label in (
-            ("COST_P10", tr("Cost of a tonne, less the credit: a tenth of the futures are cheaper")),
+            (
+                "COST_P10",
+                tr("Cost of a tonne, less the credit: a tenth of the futures are cheaper"),
+            ),
             ("COST_P50", tr("The same: half are cheaper")),
             ("COST_P90", tr("The same: nine tenths are cheaper")),
             ("MISSED", tr("Share of the futures that miss the target")),
