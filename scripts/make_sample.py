@@ -144,9 +144,12 @@ def site_costs(site: dict[str, Any]) -> dict[str, float]:
 
 
 def site_chance(site: dict[str, Any]) -> float:
-    """Invented too. Large plants are further along, and storage is surer than capture."""
-    is_likely = site["role"] == "storage" or site["capacity"] >= 2
-    return float(chance_rng.choice((0.9, 0.95, 1.0) if is_likely else (0.5, 0.6, 0.7, 0.8, 0.9)))
+    """Invented too. The largest sites are settled, and small plants are the least sure."""
+    is_storage = site["role"] == "storage"
+    if site["capacity"] >= (200 if is_storage else 4):
+        return 1.0
+    is_likely = is_storage or site["capacity"] >= 2
+    return float(chance_rng.choice((0.8, 0.9) if is_likely else (0.5, 0.6, 0.7, 0.8)))
 
 
 def on_map(cells: Any) -> list[list[int]]:
