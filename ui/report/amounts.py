@@ -64,8 +64,14 @@ class Money(NamedTuple):
 
     def plain(self, value: float, digits: int = 4) -> str:
         """As "€12.5" or "NOK 12.5"."""
-        figure = amount(value, digits).replace(_MINUS, "-")
-        return money(figure, self.currency).replace(" ", "\N{NO-BREAK SPACE}")
+        return self._with_currency(amount(value, digits))
+
+    def even(self, value: float) -> str:
+        """As "€12.50", for sums that are read side by side."""
+        return self._with_currency(fixed(value, 2))
+
+    def _with_currency(self, figure: str) -> str:
+        return money(figure.replace(_MINUS, "-"), self.currency).replace(" ", "\N{NO-BREAK SPACE}")
 
     def millions(self, value: float, digits: int = 4) -> str:
         """As "€12.5M"."""

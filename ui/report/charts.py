@@ -26,7 +26,7 @@ class Point(NamedTuple):
 
 
 class Series(NamedTuple):
-    """`mark` picks a colour and a shape. If it `is_stepped`, each y holds from the x before, or 0."""
+    """`mark` picks a colour and a shape. If `is_stepped`, each y holds from the x before, or 0."""
 
     name: str
     mark: int

@@ -26,6 +26,8 @@ from .destinations import file_of
 
 _OURS = re.compile(r"[^;/\\]* \(gss:\w+\), GSS \d")
 LAYER_KINDS = ("raster", "source", "multilayer", "file")
+_YEARLY_AMOUNTS = ("target", "captured", "shortfall", "flow_p10", "flow_p50", "flow_p90")
+_TONNE_COSTS = ("unit_cost", "cost_per_tonne", "marginal_cost")
 
 
 @lru_cache(1)
@@ -119,10 +121,13 @@ def _units(layer: QgsMapLayer, currency: str) -> str:
         "yearly_cost": tr("{money} a year", money=millions),
         "capital": millions,
         "om": tr("{money} a year", money=millions),
+        "regret": tr("{money} a year", money=millions),
+        **dict.fromkeys(_YEARLY_AMOUNTS, tr("Mt of CO2 a year")),
+        "share": tr("the part of the futures that build it, from 0 to 1"),
         "size_in": tr("inches"),
         "built_for": tr("Mt of CO2 a year"),
         "capacity": tr("Mt a year for capture, and Mt in all for storage"),
-        "unit_cost": tr("{money} a tonne", money=currency or tr("money")),
+        **dict.fromkeys(_TONNE_COSTS, tr("{money} a tonne", money=currency or tr("money"))),
         "degree": tr("the number of routes that meet"),
     }
     own = [f"{name}: {unit}" for name, unit in units.items() if name in layer.fields().names()]

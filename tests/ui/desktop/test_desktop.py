@@ -121,11 +121,15 @@ def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
         ("path", "152.2"),
         ("path", "117.7"),
         ("detour", "8.4%"),
+        ("stress", "built in nine futures of ten"),
+        ("stress", "from C17 to S13"),
     ):
         assert phrase in tutorial
         assert phrase in seen[step]
     assert "Mt" in seen["pipe"]
     assert seen["tree"]
+    assert seen["plan to test"] == "12 Mt/yr: pipes"
+    assert "Stress test of 12 Mt/yr" in seen["shown after it"]
     assert seen["share of the side"] > 0.9
     assert seen["layers without a CRS"] == []
 

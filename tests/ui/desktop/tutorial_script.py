@@ -22,6 +22,7 @@ from support.desktop_user import (
     press,
     project,
     run_dialog,
+    screenshot,
     seen,
     site,
     window,
@@ -94,6 +95,16 @@ def ask_what_if():
     seen["tree"] = [one.name() for one in project.mapLayers().values() if "Tree of" in one.name()]
 
 
+def stress_the_design():
+    choose("stresstest")
+    plan = dialog().mainWidget().wrappers["PLAN"].parameterValue()
+    seen["plan to test"] = project.mapLayer(plan).name()
+    screenshot("stress-dialog")
+    run_dialog("stress", DRAWS=40)
+    groups = project.layerTreeRoot().findGroups()
+    seen["shown after it"] = [group.name() for group in groups if group.isVisible()]
+
+
 def tutorial(folder):
     install()
     choose("gss")
@@ -103,6 +114,7 @@ def tutorial(folder):
     build_a_design()
     read_the_report()
     ask_what_if()
+    stress_the_design()
     wkt = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
     seen["layers without a CRS"] = [
         one.name()

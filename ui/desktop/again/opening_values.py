@@ -63,11 +63,12 @@ def _remembered(
 ) -> tuple[dict[str, Any], float]:
     """The values, and the time of the newest run that gave any."""
     own = last_run(project, tool.name())
-    if own is None:
+    studied = last_run(project, STUDIES[tool.name()]) if tool.name() in STUDIES else None
+    leader = studied
+    # A cost curve has no goal to hand on, so a study follows the design even if that is older.
+    if own is None and studied is None:
         followed = filter(None, (last_run(project, other) for other in step.follows))
         leader = max(followed, key=lambda record: record.began, default=None)
-    else:
-        leader = last_run(project, STUDIES[tool.name()]) if tool.name() in STUDIES else None
     values = own.values if own else {}
     ran_at = own.began if own else 0.0
     if leader is not None and leader.began > ran_at:

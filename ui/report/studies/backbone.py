@@ -10,7 +10,6 @@ from ....algorithms.core.arrays import Floats, connected_parts
 from ....algorithms.core.designs.studies.stress_results import StressTest
 from ....algorithms.layers.designs.case import DesignCase
 from ....algorithms.translation import tr
-from ...styles.study_styles import BACKBONE
 
 
 class Way(NamedTuple):
@@ -73,13 +72,16 @@ class NodeNames:
             self._labels[int(problem.site_nodes[index])] = case.sites.labels[case.order[index]]
 
     def __call__(self, node: int) -> str:
-        label = self._labels.get(node) or self._network.site_labels.get(node)
-        return label or tr("junction {id}", id=self._network.node_id(node))
+        return self.label(node) or tr("junction {id}", id=self._network.node_id(node))
+
+    def label(self, node: int) -> str:
+        """Nothing at a junction."""
+        return self._labels.get(node) or self._network.site_labels.get(node, "")
 
 
-def backbone_of(ways: list[Way], names: NodeNames) -> list[System]:
+def systems_of(ways: list[Way], names: NodeNames, least_share: float) -> list[System]:
     """The busiest first."""
-    sure = [way for way in ways if way.share >= BACKBONE]
+    sure = [way for way in ways if way.share >= least_share]
     if not sure:
         return []
     ends = np.array([(way.start, way.end) for way in sure])

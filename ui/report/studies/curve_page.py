@@ -15,13 +15,15 @@ from ....algorithms.layers.designs.case import DesignCase
 from ....algorithms.layers.designs.design_tables import pipe_km
 from ....algorithms.translation import tr
 from ...styles import palette
-from ..amounts import Cell, Money, amount
+from ..amounts import Cell, Money, amount, fixed
 from ..charts import Point, Series, line_chart
 from ..document import bullets, headline, joined, page, paragraph, section, table
 from ..figures_read import what_was_read
 from .assumptions import assumptions_of, cautions_of
 from .curve_changes import JUMP_FACTOR, JUMP_SHARE, Change, built_sites, changes_of, jumps_among
 from .study_map import Lines, Stroke, StudyMap, small_maps
+
+_MOST_JUMPS_TOLD = 5
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,13 @@ class CurveReport:
     @property
     def money(self) -> Money:
         return Money(self.case.currency)
+
+    @cached_property
+    def targets(self) -> list[str]:
+        """For columns: with the same decimals, enough for those that a user has typed."""
+        targets = [step.target for step in self.curve.steps]
+        decimals = max(len(amount(target).partition(".")[2]) for target in targets)
+        return [fixed(target, decimals) for target in targets]
 
     @cached_property
     def changes(self) -> list[Change]:
@@ -53,7 +62,7 @@ def _about_costs(report: CurveReport) -> str:
     values = {
         "net": tr(", less the credit,") if report.case.problem.credit else "",
         "first": amount(first.target),
-        "first_cost": money.plain(first.design.yearly_cost / first.target, 3),
+        "first_cost": money.even(first.design.yearly_cost / first.target),
     }
     if len(steps) == 1:
         return tr("A tonne{net} costs {first_cost} at {first} Mt of CO2 a year.", **values)
@@ -61,9 +70,9 @@ def _about_costs(report: CurveReport) -> str:
         "A tonne{net} costs {first_cost} on average at {first} Mt of CO2 a year, and {last_cost} "
         "at {last}. In the last {added} Mt, each further tonne costs {marginal}.",
         last=amount(last.target),
-        last_cost=money.plain(last.design.yearly_cost / last.target, 3),
+        last_cost=money.even(last.design.yearly_cost / last.target),
         added=amount(last.target - steps[-2].target),
-        marginal=money.plain(last.marginal_cost, 3),
+        marginal=money.even(last.marginal_cost),
         **values,
     )
 
@@ -92,7 +101,7 @@ def _about_phases(report: CurveReport) -> str:
         "Building in these phases ends {extra} a year dearer than building for the end at once, "
         "or {unit} a tonne.",
         extra=money.millions(extra, 3),
-        unit=money.plain(extra / last.target, 3),
+        unit=money.even(extra / last.target),
     )
 
 
@@ -150,7 +159,7 @@ def _steps_table(report: CurveReport) -> str:
     rows = (
         (
             number,
-            float(step.target),
+            report.targets[number - 1],
             step.design.yearly_cost,
             step.design.cost_per_tonne,
             step.marginal_cost,
@@ -193,10 +202,11 @@ def _phases(report: CurveReport) -> str:
 
 
 def _jumps(report: CurveReport) -> str:
-    steps, changes = report.curve.steps, report.changes
-    if len(steps) == 1:
+    changes = report.changes
+    if len(changes) == 1:
         return ""
     jumps = jumps_among(changes)
+    largest = sorted(jumps, key=lambda index: -changes[index].opened_km)[:_MOST_JUMPS_TOLD]
     headings = (
         tr("Step"), tr("Target (Mt/yr)"), tr("New routes (km)"), tr("Routes given up (km)"),
         tr("Sites that join"), tr("Sites that leave"), "",
@@ -204,23 +214,23 @@ def _jumps(report: CurveReport) -> str:
     rows = (
         (
             index + 1,
-            float(step.target),
+            report.targets[index],
             change.opened_km,
             change.given_up_km,
             len(change.joining),
             len(change.leaving),
             tr("jump") if index in jumps else "",
         )
-        for index, (step, change) in enumerate(zip(steps, changes))
+        for index, change in enumerate(changes)
     )
     rule = tr(
-        "A jump opens over {factor} times the km of routes that the middle step does, or gives up "
+        "A jump opens over {factor} times the km of routes that the median step does, or gives up "
         "over {share} of the km before it.",
         factor=amount(JUMP_FACTOR),
         share=percent(JUMP_SHARE),
     )
     return joined(
-        bullets(_jump_in_words(report, index) for index in jumps)
+        bullets(_jump_in_words(report, index) for index in sorted(largest))
         or paragraph(tr("No step stands out: the network grows evenly.")),
         table(headings, rows, 0),
         paragraph(rule, "note"),
@@ -275,7 +285,7 @@ def _joining(report: CurveReport) -> str:
 
 
 def _step_name(report: CurveReport, index: int) -> str:
-    return f"{index + 1}: {amount(report.curve.steps[index].target)} Mt/yr"
+    return f"{index + 1}: {report.targets[index]} Mt/yr"
 
 
 def _maps(report: CurveReport) -> str:
@@ -303,7 +313,7 @@ def _maps(report: CurveReport) -> str:
         lines = list(map(Lines, strokes, (given_up, links[index], kept, opened)))
         weights = np.zeros(len(case.order))
         weights[sorted(built_sites(step.design))] = 1
-        cost = report.money.plain(step.design.yearly_cost / step.target, 3)
+        cost = report.money.even(step.design.yearly_cost / step.target)
         caption = tr("Step {step}, {cost} a tonne", step=_step_name(report, index), cost=cost)
         figures.append(maps.small(lines, weights, caption))
         all_lines += lines

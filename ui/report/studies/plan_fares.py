@@ -10,10 +10,13 @@ from ....algorithms.core.arrays import Floats
 from ....algorithms.core.designs.studies.stress_results import PERCENTILES
 from ....algorithms.layers.designs.studies.given_plan import GivenPlan
 from ....algorithms.translation import tr
+from ...styles import palette
+from ...styles.study_styles import SELDOM
 from ..amounts import Cell
 from ..charts import histogram
 from ..document import joined, paragraph, table
 from .stress_answer import StressReport, listed
+from .study_map import Lines, Stroke, StudyMap
 
 _MOST_PIPES, _WORST_FUTURES, _MOST_SITES_NAMED = 15, 5, 5
 
@@ -71,12 +74,24 @@ def _idle_pipes(report: StressReport, plan: GivenPlan) -> str:
         for share, pipe in idle[:_MOST_PIPES]
     )
     text = tr(
-        "Pipes that lie idle in some future: {count:,} of the plan's {total:,}. These do most "
-        "often:",
+        "Of the plan's {total:,} pipes, {count:,} lie idle in some future. These do most often, "
+        "with junctions numbered as in the plan:",
         count=len(idle),
         total=len(shares),
     )
-    return joined(paragraph(text, "lead"), table(headings, rows, 2))
+    return joined(_map(report, plan, shares), paragraph(text, "lead"), table(headings, rows, 2))
+
+
+def _map(report: StressReport, plan: GivenPlan, idle_shares: list[float]) -> str:
+    often = Lines(Stroke(tr("Idle in 50% of futures or more"), palette.TREE, 6), [])
+    at_times = Lines(Stroke(tr("Idle in 10 to 50%"), palette.ORANGE, 4), [])
+    seldom = Lines(Stroke(tr("Idle in under 10%"), palette.BLUE, 2), [])
+    for share, pipe in zip(idle_shares, plan.features):
+        kind = often if share >= 0.5 else at_times if share >= SELDOM else seldom
+        kind.points.append(pipe.points)
+    study_map = StudyMap(report.case, [pipe.points for pipe in plan.features])
+    title = tr("The plan's pipes, by how often they lie idle.")
+    return study_map.whole(title, [seldom, at_times, often], report.test.sites.share)
 
 
 def _worst_futures(report: StressReport, plan: GivenPlan, regrets: Floats) -> str:

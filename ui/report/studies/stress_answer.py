@@ -13,8 +13,9 @@ from ....algorithms.core.errors import abridge, percent
 from ....algorithms.layers.designs.case import DesignCase
 from ....algorithms.layers.designs.studies.given_plan import GivenPlan
 from ....algorithms.translation import tr
+from ...styles.study_styles import BACKBONE
 from ..amounts import Money, amount
-from .backbone import NodeNames, System, Way, backbone_of, ways_of
+from .backbone import NodeNames, System, Way, systems_of, ways_of
 
 _MOST_SYSTEMS_NAMED, _MOST_PLACES_NAMED = 3, 3
 # With fewer, a route that every future builds may still be below nine in ten.
@@ -47,16 +48,12 @@ class StressReport:
     def names(self) -> NodeNames:
         return NodeNames(self.case, self.test)
 
-    @cached_property
-    def backbone(self) -> list[System]:
-        return backbone_of(self.ways, self.names)
-
 
 def stress_answer(report: StressReport) -> str:
     costs = report.test.cost_percentiles
     if costs is None:
         return tr("Nothing is captured in any future.")
-    low, middle, high = (report.money.plain(cost, 3) for cost in costs)
+    low, middle, high = (report.money.even(cost) for cost in costs)
     net = tr(", less the credit,") if report.case.problem.credit else ""
     about_costs = tr("A tonne{net} costs {middle}.", net=net, middle=middle)
     if low != high:
@@ -75,29 +72,25 @@ def stress_answer(report: StressReport) -> str:
 
 
 def _about_backbone(report: StressReport) -> str:
-    systems = report.backbone
     if not report.ways:
         return tr("No future needs a pipe.")
-    if not systems:
-        surest = report.ways[0]
-        return tr(
-            "No pipe is built in nine futures of ten: the surest, from {start} to {end}, is in "
-            "{share} of them, for {flow} Mt a year.",
-            start=report.names(surest.start),
-            end=report.names(surest.end),
-            share=percent(surest.share),
-            flow=span(surest.flows[0], surest.flows[2]),
-        )
+    share = min(report.ways[0].share, BACKBONE)
+    systems = systems_of(report.ways, report.names, share)
     named = [_in_words(system) for system in systems[:_MOST_SYSTEMS_NAMED]]
     if more := len(systems) - len(named):
         named.append(tr("and {count:,} more with less flow", count=more))
-    km = sum(system.length_km for system in systems)
+    ways, km = "; ".join(named), sum(system.length_km for system in systems)
+    if share < BACKBONE:
+        return tr(
+            "No pipe is built in nine futures of ten. The surest way, in {share} of them, is "
+            "{ways}.",
+            share=percent(share),
+            ways=ways,
+        )
     if not km:
-        return tr("Nine futures of ten use only links in common: {ways}.", ways="; ".join(named))
+        return tr("No new pipe is built in nine futures of ten, but CO2 goes {ways}.", ways=ways)
     return tr(
-        "{km} km of pipe are built in nine futures of ten: {ways}.",
-        km=amount(km, 3),
-        ways="; ".join(named),
+        "{km} km of pipe are built in nine futures of ten: {ways}.", km=amount(km, 3), ways=ways
     )
 
 

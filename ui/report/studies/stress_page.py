@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ....algorithms.core.arrays import Floats
 from ....algorithms.core.designs.studies import influences
 from ....algorithms.core.designs.studies.stress_results import PERCENTILES
 from ....algorithms.core.errors import abridge, percent
@@ -79,7 +80,10 @@ def _map(report: StressReport) -> str:
         lines.insert(0, Lines(stroke, members))
         below = own.least
     study_map = StudyMap(report.case, [way.points for way in report.ways])
-    return study_map.whole(lines, report.test.sites.share)
+    ends = (node for way in report.ways[:_MOST_ROWS] for node in (way.start, way.end))
+    junctions = [node for node in dict.fromkeys(ends) if not report.names.label(node)]
+    title = tr("Routes, by the share of the futures that build them.")
+    return study_map.whole(title, lines, report.test.sites.share, junctions)
 
 
 def _spread(report: StressReport) -> str:
@@ -164,7 +168,7 @@ def _influences(report: StressReport) -> str:
             text=tr(
                 "{share:.0%}; {effect} a tonne",
                 share=one.explains,
-                effect="+" * (one.effect > 0) + report.money.plain(one.effect, 2),
+                effect="+" * (one.effect > 0) + report.money.even(one.effect),
             ),
         )
         for one in found
@@ -204,12 +208,15 @@ def _sureness(report: StressReport) -> str:
         half=_range(test.share_range(0.5)),
         most=_range(test.share_range(BACKBONE)),
     )
-    verdict = tr(
-        "So {sure} km of routes are surely built in nine futures of ten, and {open} km more are "
-        "too near that line to tell.",
-        sure=amount(sum(way.length_km for way, low, _ in ranges if low >= BACKBONE), 3),
-        open=amount(sum(way.length_km for way, low, high in ranges if low < BACKBONE <= high), 3),
-    )
+    sure_km = sum(way.length_km for way, low, _ in ranges if low >= BACKBONE)
+    open_km = sum(way.length_km for way, low, high in ranges if low < BACKBONE <= high)
+    verdict = tr("No route is sure to be built in nine futures of ten.")
+    if sure_km:
+        verdict = tr(
+            "{km} km of routes are sure to be built in nine futures of ten.", km=amount(sure_km, 3)
+        )
+    if open_km:
+        verdict += " " + tr("{km} km are too near that line to tell.", km=amount(open_km, 3))
     limit = tr(
         "This is only the error of drawing so few. The chances and spreads are taken as given, and "
         "two routes that serve equally well split their share."
@@ -298,20 +305,20 @@ def _method(report: StressReport) -> Iterator[str]:
     else:
         yield tr("Each future builds only what the credit repays.")
     yield tr(
-        "A site goes ahead with a chance of {chance}. Its costs move by up to {costs} either way, "
-        "and so do all pipe prices together. A storage site's capacity moves by up to {capacity}. "
-        "Any value within a spread is as likely as any other.",
-        chance=percent(futures.chance),
-        costs=percent(futures.cost_spread),
-        capacity=percent(futures.capacity_spread),
+        "The chance that a site goes ahead is {chance}.", chance=_given(futures.by_site("chance"))
     )
-    for figure in ("chance", "cost_spread", "capacity_spread"):
-        if count := sum(getattr(risk, figure) is not None for risk in futures.risks):
-            yield tr("Sites with a {figure} of their own: {count:,}.", figure=figure, count=count)
+    yield tr(
+        "The spread of a site's costs is {costs} either way, of a storage site's capacity "
+        "{capacity}, and of all pipe prices together {pipes}. Any value within a spread is as "
+        "likely as any other.",
+        costs=_given(futures.by_site("cost_spread")),
+        capacity=_given(futures.by_site("capacity_spread")[len(futures.problem.sources) :]),
+        pipes=percent(futures.cost_spread),
+    )
     if groups := sorted({risk.group for risk in futures.risks if risk.group}):
         yield tr("The sites of a group share their draws: {groups}.", groups=abridge(groups))
     yield tr(
-        "Otherwise the sites' draws are independent, so their costs partly cancel: a rise that "
+        "Outside a group, sites are drawn apart, so their costs partly cancel: a rise that "
         "strikes all alike would spread the cost more. The credit and the links do not move."
     )
     yield tr(
@@ -319,3 +326,8 @@ def _method(report: StressReport) -> Iterator[str]:
         "routes. None is proven the cheapest, or refined on a raster. The seed is {seed}.",
         seed=futures.seed,
     )
+
+
+def _given(shares: Floats) -> str:
+    low, high = percent(shares.min()), percent(shares.max())
+    return low if low == high else tr("{low} to {high}", low=low, high=high)

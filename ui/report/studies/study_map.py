@@ -39,13 +39,14 @@ class Stroke(NamedTuple):
 
 class Lines(NamedTuple):
     stroke: Stroke
-    points: Sequence[Floats]
+    points: list[Floats]
 
 
 class StudyMap:
     """It holds all the sites and the lines that are `shown`. Sites count through the problem's."""
 
     def __init__(self, case: DesignCase, shown: Sequence[Floats]) -> None:
+        self._network = case.network
         places = case.network.nodes[case.problem.site_nodes]
         self._view = View(np.concatenate([places, *shown]), case.network.crs)
         self._spots = self._view.pixels(places)
@@ -53,16 +54,21 @@ class StudyMap:
         self._names = [case.sites.labels[index] for index in case.order]
         self._shrink = max(max(len(places) / _FEW_SITES, 1) ** -0.25, _SMALLEST_MARKS)
 
-    def whole(self, lines: Sequence[Lines], shares: Floats) -> str:
-        """Later lines lie on top. `shares` say how often each site is built."""
+    def whole(
+        self, title: str, lines: Sequence[Lines], shares: Floats, junctions: Sequence[int] = ()
+    ) -> str:
+        """Later lines lie on top. `shares` say how often each site is built.
+
+        The `junctions` are nodes to number, where there is room.
+        """
         drawing = self._lines(lines, self._shrink) + self._sites(shares, self._shrink)
-        drawing += self._labels(lines, shares) + self._view.north_arrow()
+        drawing += self._labels(lines, shares, junctions) + self._view.north_arrow()
         keys = [*_line_keys(lines[::-1], self._shrink), *_site_keys()]
         note = tr("Sites are large if built in 90% of futures or more, and white if in under 10%.")
         if self._view.is_wide:
             note += " " + tr("North and the scale hold at the middle of the map.")
-        below = f"{_legend(keys)}<figcaption>{escape(note)}</figcaption>"
-        return self._figure(tr("Map of the routes, by their shares"), drawing, below)
+        below = f"{_legend(keys)}<figcaption>{escape(title)} {escape(note)}</figcaption>"
+        return self._figure(title, drawing, below)
 
     def small(self, lines: Sequence[Lines], is_built: Floats, caption: str) -> str:
         zoom = _SMALL_ZOOM * self._shrink
@@ -92,7 +98,7 @@ class StudyMap:
         )
         return f'<g stroke-width="{zoom:.1f}">{"".join(marks)}</g>'
 
-    def _labels(self, lines: Sequence[Lines], shares: Floats) -> str:
+    def _labels(self, lines: Sequence[Lines], shares: Floats, junctions: Sequence[int]) -> str:
         """The surest sites choose first, and of those the storage."""
         labels, radius = Labels(self._view), self._shrink * _RADIUS
         for spot, share in zip(self._spots, shares):
@@ -110,6 +116,9 @@ class StudyMap:
             text = one_label([self._names[site] for site in here])
             kind = "built" if shares[here[0]] >= 0.5 else "unbuilt"
             texts.append(labels.place(text, self._spots[here[0]], radius, kind))
+        for node in junctions:
+            at = self._view.pixels(self._network.nodes[node])
+            texts.append(labels.place(self._network.node_id(node), at, 2, "unbuilt"))
         return "".join(texts)
 
 

@@ -146,7 +146,8 @@ def _gives_way(run: KeptRun, newer: Record) -> bool:
     is_rival = old == new == "analysis" or (new == "spanners" and run.record.tool == newer.tool)
     # Corridors are drawn under a plan, and hide none.
     is_rival &= newer.tool != "routecorridors" or run.record.tool == newer.tool
-    inputs = list(newer.values.values())
+    # A tested plan would hide which of its routes are seldom built.
+    inputs = [value for name, value in newer.values.items() if name != "PLAN"]
     is_input = any(layer.id() in inputs for layer in run.layers)
     return is_rival and not is_input and run.record.began < newer.began
 

@@ -19,7 +19,7 @@ from ....core.errors import InputError, abridge
 from ....core.progress import Progress
 from ....translation import tr
 from ...ground.globe import globe_of
-from ...vectors.network_layer import LINK_KIND, NetworkLayer
+from ...vectors.network_layer import NetworkLayer, is_link
 from ...vectors.network_reader import read_network
 from ...vectors.node_finder import NO_NODE
 from ...vectors.sources import Snapshot, as_cost, as_text
@@ -93,7 +93,7 @@ def read_plan(
     _check_meets_network(layer, pipes, case)
 
     cautions = [*_about_prices(layer, wholes, case), *_about_lines(layer, off_network, case)]
-    if not case.links and not all(map(_is_pipe, source.features())):
+    if not case.links and any(map(is_link, source.features())):
         cautions.append(
             tr(
                 "The plan '{plan}' uses links, and this test has none. Give them as Links (LINKS).",
@@ -106,8 +106,7 @@ def read_plan(
 
 
 def _is_pipe(feature: QgsFeature) -> bool:
-    column = feature.fields().lookupField("kind")
-    return column < 0 or as_text(feature[column]) != LINK_KIND
+    return not is_link(feature)
 
 
 def _check_is_one_design(source: Snapshot) -> None:

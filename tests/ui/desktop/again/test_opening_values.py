@@ -135,3 +135,19 @@ def test_a_design_opens_with_dated_prices_and_is_quick_on_a_large_network(study,
     assert chosen(opening("designccsnetwork"), "INPUT", "SEARCH") == [large.id(), 1]
     study.design(small, PIPE_MODEL=0)
     assert chosen(opening("designccsnetwork"), "PIPE_MODEL") == [0]
+
+
+def test_the_studies_open_from_the_design_even_after_each_other(study, opening):
+    network = study.network()
+    pipes = study.design(network, GOAL=1, TARGET=2, CREDIT=40)
+    names = "INPUT", "SITES", "CREDIT", "PIPE_MODEL"
+    shared = [network.id(), study.sites.id(), 40, 0]
+    assert chosen(opening("costcurve"), *names) == shared
+    study.run("costcurve", INPUT=network.id(), SITES=study.sites.id(), STEPS=1)
+    stress = opening("stresstest")
+    assert chosen(stress, *names, "GOAL", "TARGET", "PLAN") == [*shared, 1, 2, pipes.id()]
+
+    study.run("stresstest", **{**stress.values, "DRAWS": 1})
+    assert chosen(opening("stresstest"), "DRAWS", "PLAN") == [1, pipes.id()]
+    newer = study.design(network, GOAL=1, TARGET=1)
+    assert chosen(opening("stresstest"), "DRAWS", "TARGET", "PLAN") == [1, 1, newer.id()]

@@ -34,7 +34,7 @@ def test_a_curve_by_hand_with_workers(fork):
     assert [(row["step"], row["target"], row["flow"]) for row in pipes] == [(1, 2, 2), (2, 6, 6)]
     assert feedback.warnings == []
     assert feedback.percents == sorted(feedback.percents)
-    assert "each further tonne costs $36.2" in " ".join(feedback.infos)
+    assert "each further tonne costs $36.16" in " ".join(feedback.infos)
 
 
 def test_phases_by_hand(fork):

@@ -69,9 +69,10 @@ def test_shares_and_costs_by_hand_with_workers(fork):
 
     assert "Futures done: 40 of 40" in feedback.stages
     words = words_of(result["REPORT"])
-    assert "No pipe is built in nine futures of ten: the surest, from Plant to Dome" in words
+    assert "No pipe is built in nine futures of ten. The surest way" in words
+    assert f"in {100 * plant:g}% of them, is from Plant to Dome, for 2 Mt a year." in words
     assert f"{40 * missed:.0f} of the 40 futures cannot meet the target" in words
-    assert "Plant drops out 100%; +$30 a tonne" in words
+    assert "Plant drops out 100%; +$30.00 a tonne" in words
 
 
 def test_the_report_opens_with_the_backbone_and_keeps_to_its_money(fork):
@@ -79,7 +80,7 @@ def test_the_report_opens_with_the_backbone_and_keeps_to_its_money(fork):
     result = stressed(fork, sites, COST_SPREAD=10, CURRENCY="€", TITLE="<b>Board", PRICE_FACTOR=2)
     assert 0.9 * (35 + PIPE) < result["COST_P10"] < result["COST_P90"] < 1.1 * (35 + PIPE)
     opening = "100 km of pipe are built in nine futures of ten: from <script> to Dome, for 2 Mt a "
-    opening += f"year. A tonne costs €{result['COST_P10']:.3g} to €{result['COST_P90']:.3g}"
+    opening += f"year. A tonne costs €{result['COST_P10']:.2f} to €{result['COST_P90']:.2f}"
     assert opening in words_of(result["REPORT"])[:300]
     page = Path(result["REPORT"]).read_text("utf-8")
     assert not any(text in page for text in ("$", "<script>", "<b>Board"))
