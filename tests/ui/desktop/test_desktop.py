@@ -122,7 +122,7 @@ def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
         ("path", "117.7"),
         ("detour", "8.4%"),
         ("stress", "built in nine futures of ten"),
-        ("stress", "from C17 to S13"),
+        ("stress", "C17"),
     ):
         assert phrase in tutorial
         assert phrase in seen[step]

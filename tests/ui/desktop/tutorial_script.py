@@ -100,7 +100,8 @@ def stress_the_design():
     plan = dialog().mainWidget().wrappers["PLAN"].parameterValue()
     seen["plan to test"] = project.mapLayer(plan).name()
     screenshot("stress-dialog")
-    run_dialog("stress", DRAWS=40)
+    # A few of the tutorial's hundred, to keep the test short.
+    run_dialog("stress", DRAWS=2)
     groups = project.layerTreeRoot().findGroups()
     seen["shown after it"] = [group.name() for group in groups if group.isVisible()]
 

@@ -93,7 +93,8 @@ def systems_of(ways: list[Way], names: NodeNames, least_share: float) -> list[Sy
 
 def _system(ways: list[Way], names: NodeNames) -> System:
     ways = sorted(ways, key=lambda way: -way.flows[1])
-    starts, ends = (dict.fromkeys(way[side] for way in ways) for side in (0, 1))
+    starts = dict.fromkeys(way.start for way in ways)
+    ends = dict.fromkeys(way.end for way in ways)
     return System(
         starts=[names(node) for node in starts if node not in ends] or [names(ways[0].start)],
         ends=[names(node) for node in ends if node not in starts] or [names(ways[0].end)],

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import mean, median
 
 import numpy as np
 
@@ -53,8 +55,8 @@ def _main_figures(report: StressReport) -> Iterator[tuple[str, str]]:
     test, money = report.test, report.money
     yield f"{len(test.results):,}", tr("futures")
     if test.cost_percentiles is not None:
-        capital = np.median([result.capital for result in test.results])
-        yearly = np.median([result.yearly_cost for result in test.results])
+        capital = median(result.capital for result in test.results)
+        yearly = median(result.yearly_cost for result in test.results)
         yield money.millions(capital), tr("of capital, in the middle")
         net = tr("a year less the credit, in the middle")
         yield (
@@ -67,12 +69,13 @@ def _main_figures(report: StressReport) -> Iterator[tuple[str, str]]:
             tr("miss {target} Mt a year", target=amount(report.target)),
         )
     if report.plan is not None:
-        regret = np.mean([result.regret for result in test.results])
+        regret = mean(result.regret or 0.0 for result in test.results)
         yield money.millions(round(regret, 6), 3), tr("a year: the plan's mean regret")
 
 
 def _map(report: StressReport) -> str:
-    lines, below = [], 2.0
+    lines: list[Lines] = []
+    below = math.inf
     for own in share_classes():
         width = round(_PIXELS_A_MILLIMETRE * own.millimetres, 1)
         stroke = Stroke(own.name, own.colour(palette.TREE), width, (4, 3) * own.is_dashed)
@@ -147,7 +150,7 @@ def _missing(report: StressReport) -> str:
         count=len(shortfalls),
         share=percent(test.chance_of_shortfall),
         low=percent(low),
-        mean=amount(float(np.mean(shortfalls)), 3),
+        mean=amount(mean(shortfalls), 3),
         worst=amount(max(shortfalls), 3),
         **values,
     )

@@ -20,7 +20,8 @@ from ..mapping.view import View
 
 # With more sites, marks shrink, and only those that most futures build are named.
 _FEW_SITES, _MOST_LABELS = 60, 50
-_RADIUS, _SMALLEST_MARKS = 7.0, 0.55
+_RADIUS, _SMALLEST_MARKS, _LESS_SURE = 7.0, 0.55, 0.68
+_ORIGIN = np.zeros(2)
 # A small map is shown at about a third of the width, so its marks are drawn larger.
 _SMALL_ZOOM = 2.2
 
@@ -91,10 +92,10 @@ class StudyMap:
         return f'<g fill="none" stroke-linejoin="round" stroke-linecap="round">{"".join(paths)}</g>'
 
     def _sites(self, shares: Floats, zoom: float) -> str:
+        radii = zoom * _RADIUS * np.where(shares >= BACKBONE, 1, _LESS_SURE)
         marks = (
-            site_mark(self._roles[site], shares[site] >= SELDOM, *self._spots[site], radius)
+            site_mark(self._roles[site], shares[site] >= SELDOM, self._spots[site], radii[site])
             for site in np.argsort(shares, kind="stable")
-            for radius in [zoom * _RADIUS * (1 if shares[site] >= BACKBONE else 0.68)]
         )
         return f'<g stroke-width="{zoom:.1f}">{"".join(marks)}</g>'
 
@@ -107,7 +108,8 @@ class StudyMap:
             for points in routes:
                 labels.avoid_line(self._view.pixels(points), stroke.width)
         named = np.flatnonzero(shares >= (SELDOM if len(shares) <= _FEW_SITES else 0.5)).tolist()
-        named.sort(key=lambda site: (-min(shares[site], BACKBONE), self._roles[site] == CAPTURE))
+        sureness = shares.clip(max=BACKBONE)
+        named.sort(key=lambda site: (-sureness[site], self._roles[site] == CAPTURE))
         by_spot = defaultdict(list)
         for site in named:
             by_spot[tuple(self._spots[site].round())].append(site)
@@ -124,7 +126,7 @@ class StudyMap:
 
 def small_maps(figures: Sequence[str], lines: Sequence[Lines]) -> str:
     """Side by side, under one legend for the `lines` of them all."""
-    unbuilt = tr("Not built"), site_mark(STORAGE, False, 0, 0, 5)
+    unbuilt = tr("Not built"), site_mark(STORAGE, False, _ORIGIN, 5)
     keys = [*_line_keys(lines), *_site_keys(), unbuilt]
     return (
         f'<div class="plan lead">{_legend(keys)}</div><div class="steps">{"".join(figures)}</div>'
@@ -138,8 +140,8 @@ def _line_keys(lines: Sequence[Lines], zoom: float = 1.0) -> Iterator[tuple[str,
 
 
 def _site_keys() -> Iterator[tuple[str, str]]:
-    yield tr("Capture"), site_mark(CAPTURE, True, 0, 0, 6)
-    yield tr("Storage"), site_mark(STORAGE, True, 0, 0, 6)
+    yield tr("Capture"), site_mark(CAPTURE, True, _ORIGIN, 6)
+    yield tr("Storage"), site_mark(STORAGE, True, _ORIGIN, 6)
 
 
 def _legend(keys: Sequence[tuple[str, str]]) -> str:

@@ -74,7 +74,8 @@ def read_plan(
     off_network = _off_network(wholes, case)
     _check_origin(layer, off_network, case)
 
-    features, pipes = [], []
+    features = []
+    pipes: list[PlanPipe] = []
     for index, whole in enumerate(wholes):
         passed = meetings.sites_along(index) if index in off_network else {}
         parts = [

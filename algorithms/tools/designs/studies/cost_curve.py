@@ -119,7 +119,7 @@ class CostCurve(DesignTool):
 
 def _present(job: Job, report: CurveReport) -> None:
     targets, currency = [step.target for step in report.curve.steps], report.case.currency
-    by_step = {"targets": targets, "currency": currency}
+    by_step: dict[str, Any] = {"targets": targets, "currency": currency}
     job.present(
         tr("Cost curve to {target:,.4g} Mt/yr", target=targets[-1]),
         OUTPUT=Look(tr("pipes"), partial(study_styles.style_steps, **by_step), palette.PLANS),

@@ -38,7 +38,7 @@ from ..design_tool import DesignTool, report_advice
 # Where the stages end on the progress bar.
 _READ, _DESIGNED = 0.02, 0.98
 # The log gets a line for each text of progress.
-_MOST_COUNTS_SHOWN = 20
+_MOST_COUNTS_SHOWN = 10
 
 
 class StressTest(DesignTool):
