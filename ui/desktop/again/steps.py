@@ -59,9 +59,9 @@ STEPS = {
     "designccsnetwork": Step(
         takes=_ON_A_NETWORK, follows=_DESIGNERS, presets={**_DATED_PRICES, "SEARCH": _search_for}
     ),
-    "costcurve": Step(takes=_ON_A_NETWORK, follows=_DESIGNERS, presets=_DATED_PRICES),
+    "costcurve": Step(takes={"INPUT": Kind.NETWORK}, follows=_DESIGNERS, presets=_DATED_PRICES),
     "stresstest": Step(
-        takes={**_ON_A_NETWORK, "PLAN": Kind.PIPES}, follows=_DESIGNERS, presets=_DATED_PRICES
+        takes={"INPUT": Kind.NETWORK, "PLAN": Kind.PIPES}, follows=_DESIGNERS, presets=_DATED_PRICES
     ),
     "routecorridors": Step(takes={"INPUT": Kind.ROUTES, "COSTS": Kind.COSTS}),
     "exportsimccsgrid": Step(takes=_ON_COSTS),

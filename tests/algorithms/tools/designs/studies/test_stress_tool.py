@@ -166,7 +166,9 @@ def test_a_plans_regret_by_hand(fork, crs, tmp_path):
     if crs:
         plan = native("reprojectlayer", plan, TARGET_CRS=crs, OUTPUT=str(tmp_path / "plan.shp"))
     feedback = Feedback()
-    result = stressed(fork, sites_of(FORK, chance=["0.5", "", ""]), feedback, PLAN=plan, DRAWS=5)
+    result = stressed(
+        fork, sites_of(FORK, chance=["0.5", "", ""]), feedback, PLAN=plan, DRAWS=5, SEED=1
+    )
     fails = np.isclose(column(result["rows"], "yearly_cost"), DEAR, 1e-5)
     assert 0 < fails.mean() < 1
     assert column(result["rows"], "regret") == pytest.approx(PIPE * fails, abs=1e-3)
