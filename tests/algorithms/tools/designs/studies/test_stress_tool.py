@@ -174,7 +174,8 @@ def test_a_plans_regret_by_hand(fork, crs, tmp_path):
     assert column(result["rows"], "regret") == pytest.approx(PIPE * fails, abs=1e-3)
     assert column(result["rows"], "idle_km") == pytest.approx(100 * fails)
     assert f"Plant Dome {fails.mean():.0%} 2.00 100" in words_of(result["REPORT"])
-    assert feedback.warnings == []
+    (warning,) = feedback.warnings
+    assert warning.startswith("With only 5 futures")
 
 
 def test_a_plan_with_a_link_and_sizes(fork):
