@@ -219,13 +219,13 @@ def test_a_thousand_futures_on_a_dask_cluster(here, tmp_path, monkeypatch):
     # Its workers import the package by name, as if pip had installed it.
     (tmp_path / "gss").symlink_to(headless.ROOT)
     monkeypatch.syspath_prepend(tmp_path)
-    options = {"chance": 0.8, "seed": 5}
+    problem, options = replace(ONE_PIPE, target=2), {"chance": 0.5, "seed": 5}
     cluster = distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with cluster, distributed.Client(cluster) as client:
-        test = stress_test(FORK, draws=1000, executor=client.get_executor(), **options)
+        test = stress_test(problem, draws=1000, executor=client.get_executor(), **options)
     assert (len(test.results), test.failures) == (1000, {})
-    assert costs_of(test)[:10] == costs_of(stress_test(FORK, draws=10, **options, **here))
+    assert costs_of(test)[:10] == costs_of(stress_test(problem, draws=10, **options, **here))
     low, high = test.share_range(test.routes.share[0])
-    assert low - 0.02 < 0.8 * 0.8 < high + 0.02
+    assert low < 0.5 * 0.5 < high
