@@ -43,6 +43,15 @@ class DesignCase(NamedTuple):
         folder = data / "ccs" / self.folder
         return folder / "routes.geojson", folder / "sites.geojson"
 
+    def inputs(self, data: Path) -> dict[str, Any]:
+        """For the tools."""
+        inputs: dict[str, Any] = dict(zip(("INPUT", "SITES"), map(str, self.files(data))))
+        if self.has_sizes:
+            inputs.update(PIPE_MODEL=4, PIPE_SIZES=[cell for row in US_SIZES for cell in row])
+        if self.target:
+            return {**inputs, "GOAL": 1, "TARGET": self.target}
+        return {**inputs, "GOAL": 2, "CREDIT": self.credit}
+
     def problem(self, data: Path) -> DesignProblem:
         routes, sites = (json.loads(file.read_text())["features"] for file in self.files(data))
         nodes: dict[tuple[float, ...], int] = {}

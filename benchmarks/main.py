@@ -1,4 +1,4 @@
-"""Runs the benchmarks, which take about an hour in all, and prints Markdown tables."""
+"""Runs the benchmarks, which take over two hours in all, and prints Markdown tables."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ import headless
 
 def main() -> None:
     headless.import_plugin()
+    import designs
     import lines
-
     import plans
     import quality
     import releases
     import speed
+    import studies
     import thin_graphs
 
     def on_data(suite: Callable[[Path], None]) -> Callable[[], None]:
@@ -39,6 +40,8 @@ def main() -> None:
         speed.inputs, lines.from_lines,
         speed.recipe, quality.fewest, plans.refining, plans.corridors,
         *map(on_data, (quality.paper, quality.effort, plans.trees, plans.answers, plans.motive)),
+        on_data(designs.designs), on_data(designs.quick_designs), designs.design_scale,
+        on_data(studies.studies), on_data(studies.futures_quality), studies.futures_memory,
     ]  # fmt: skip
     by_name = {suite.__name__: suite for suite in suites}
     parser = argparse.ArgumentParser("benchmarks/run", description=__doc__)

@@ -31,6 +31,14 @@ def folder_of(version: str) -> Path:
     return folder
 
 
+def run_released_tool(tool: str, inputs: dict[str, Any]) -> dict[str, Any]:
+    root = folder_of(RELEASE) / "gss"
+    parameters = json.dumps({**inputs, "OUTPUT": scratch("released.gpkg")})
+    script = sys.executable, root / "benchmarks/tool_run.py"
+    text = output_of(*script, tool, parameters, PYTHONPATH=str(root / "scripts"))
+    return dict(json.loads(text.splitlines()[-1]))
+
+
 def core_runs(one: Case, method: int, runs: int) -> list[dict[str, Any]]:
     """The release with NumPy, and then today's NumPy and Numba engines."""
     script, arguments = (sys.executable, HERE / "core_run.py"), (*one.arrays(), method, runs)
@@ -82,12 +90,9 @@ def long_jobs() -> None:
     fewest = " / ".join(str(run["routes"]) for run in runs), *beside(*(r["seconds"] for r in runs))
     print_table(f"Fewest routes, {one.name}", ("routes", "release", "NumPy", "Numba"), [fewest])
 
-    root = folder_of(RELEASE) / "gss"
-    parameters = json.dumps({**one.inputs, "OUTPUT": scratch("released.gpkg")})
-    text = output_of(
-        sys.executable, root / "benchmarks/tool_run.py", "greedyspanner", parameters,
-        PYTHONPATH=str(root / "scripts"),
-    )  # fmt: skip
-    tools = json.loads(text.splitlines()[-1]), run_tool("greedyspanner", None, **one.inputs)
+    tools = (
+        run_released_tool("greedyspanner", one.inputs),
+        run_tool("greedyspanner", None, **one.inputs),
+    )
     row = *beside(*(run["seconds"] for run in tools)), f"{tools[1]['pause']:.2f}"
     print_table("The whole Greedy Spanner tool", ("release", "today", "longest pause"), [row])
