@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
 from ..bounds import marginal_price
+from .curves import Curves
 from .flow_graph import FlowGraph
 from .moves.engines import Engine
 from .moves.workspace import RETURN, WORK, Climate
@@ -88,6 +90,22 @@ class Annealer:
             if self._graph.lowest[edge] > 0:
                 self._repair(edge)
 
+    @contextmanager
+    def misled(self, *, share_of_fixed: float, tilts: Floats | float = 0.0) -> Iterator[None]:
+        """Meanwhile, routes pay only a share of their fixed costs, and sites have other prices.
+
+        The `tilts` are by site, in a typical route's fixed cost for a typical flow.
+        """
+        graph = self._graph
+        shares, per_unit = np.ones(graph.edge_count), np.zeros(graph.edge_count)
+        shares[graph.routes] = share_of_fixed
+        per_unit[graph.sites] = tilts * self._degree / self._space.scales.typical_flow
+        self._set_curves(graph.curves.distorted(shares, per_unit))
+        try:
+            yield
+        finally:
+            self._set_curves(graph.curves)
+
     def sway(self, work: float, cooling: Cooling, shift: float) -> None:
         """Anneal at another price, which opens or closes whole groups of sites."""
         climate = self._climate(cooling.heat, _LOOSE, cooling.stiffness)
@@ -137,6 +155,11 @@ class Annealer:
             firmness=firmness * self.gross_price,
             stiffness=stiffness * self.gross_price / self._graph.total,
         )
+
+    def _set_curves(self, curves: Curves) -> None:
+        self._space.fixed[:] = self._engine.store(curves.fixed)
+        self._space.slopes[:] = self._engine.store(curves.slopes)
+        self._space.period_cost[:] = self._engine.store(curves.period_cost)
 
     def _set_climate(self, climate: Climate) -> None:
         # Numba compiles anew for any other type.

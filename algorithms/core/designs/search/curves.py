@@ -48,6 +48,15 @@ class Curves(NamedTuple):
     def joined(cls, parts: list[Curves]) -> Curves:
         return cls(*map(np.concatenate, zip(*parts)))
 
+    def distorted(self, shares: Floats, per_unit: Floats) -> Curves:
+        """Each edge pays a share of its fixed costs, and so much more for a unit of flow."""
+        periods = np.where(self.period < np.inf, self.period, 0.0)
+        return self._replace(
+            fixed=self.fixed * np.repeat(shares, self.counts),
+            slopes=self.slopes + np.repeat(per_unit, self.counts),
+            period_cost=self.period_cost + per_unit * periods,
+        )
+
 
 def straight_curves(fixed: Floats, slopes: Floats, unit: Unit) -> Curves:
     never, nothing = np.full(len(fixed), np.inf), np.zeros(len(fixed))

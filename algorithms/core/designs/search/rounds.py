@@ -16,6 +16,7 @@ from .moves.engines import Engine
 
 _START = Cooling(heat=2.0, reach=3.0, stiffness=2.0, steps=30)
 _REHEAT = Cooling(heat=1.0, reach=1.0, stiffness=0.5, steps=8)
+_SKETCH, _AFTER_SKETCH = _START._replace(heat=0.2), _START._replace(heat=1.5)
 _FIRST_LOOK = Cooling(heat=0.1, reach=1.0, stiffness=2.0, steps=15)
 
 # Work for each edge of the graph, and for each edge in use.
@@ -28,6 +29,10 @@ _LAST_CROSSINGS = 3
 # In gross prices of a tonne: how far a reheat's price strays, and what a crossing takes it to cost
 # to be off the target.
 _PRICE_SHIFT, _FIRMNESS = 0.08, 0.1
+# Of a route's fixed cost: what a sketch pays, and the least that a reheat begins with.
+_LEAST_SHARE_OF_FIXED = 0.1
+# Of the sites: those whose prices stray as a reheat begins, to draw or shed large flows.
+_SHARE_TILTED = 0.15
 
 
 class Search:
@@ -45,6 +50,7 @@ class Search:
         self._annealer = self._new_annealer()
         self._pool: deque[State] = deque(maxlen=_POOL_SIZE)
         self._children_tried: set[int] = set()
+        self._starts_made = 0
         # The best of the present round, which is the one that is reheated.
         self.best = self._leader = self._empty = self._annealer.state()
 
@@ -80,7 +86,12 @@ class Search:
         for_starts = share_of_starts * work
         starts = max(round(for_starts / (_START_WORK * self._graph.edge_count)), 1)
         for _ in range(starts):
-            self._start_afresh(for_starts / starts, _START)
+            # Each way of starting has its own blind spots, so they take turns.
+            if self._starts_made % 2:
+                self._start_afresh(for_starts / starts, _START)
+            else:
+                self._start_from_a_sketch(for_starts / starts)
+            self._starts_made += 1
         while self._annealer.work < last:
             self._reheat(min(self._reheat_work(self._leader.flows), max(work / 4, 100)))
 
@@ -99,14 +110,29 @@ class Search:
         self._annealer.cool(0.9 * work, cooling)
         self._finish_and_cross(0.1 * work)
 
+    def _start_from_a_sketch(self, work: float) -> None:
+        """With pipes nearly free to open, flows find the far reservoirs that pay only at scale."""
+        self._annealer.load(self._empty.flows)
+        self._annealer.keep_commitments()
+        with self._annealer.misled(share_of_fixed=_LEAST_SHARE_OF_FIXED):
+            self._annealer.sway(0.3 * work, _SKETCH, shift=0.0)
+        self._annealer.cool(0.6 * work, _AFTER_SKETCH)
+        self._finish_and_cross(0.1 * work)
+
     def _reheat(self, work: float) -> None:
         heat = _REHEAT.heat * 2 ** self._random.uniform(-1, 1)
         shift = self._random.normal(0, _PRICE_SHIFT)
         self._annealer.load(self._leader.flows)
         self._annealer.keep_commitments()
-        self._annealer.sway(0.3 * work, _REHEAT._replace(heat=0.7 * heat), shift)
+        share_of_fixed = min(_LEAST_SHARE_OF_FIXED ** self._random.uniform(-1, 1), 1.0)
+        with self._annealer.misled(share_of_fixed=share_of_fixed, tilts=self._random_tilts()):
+            self._annealer.sway(0.3 * work, _REHEAT._replace(heat=0.7 * heat), shift)
         self._annealer.cool(0.6 * work, _REHEAT._replace(heat=0.5 * heat))
         self._finish_and_cross(0.1 * work)
+
+    def _random_tilts(self) -> Floats:
+        count = len(self._graph.terms.sites.nodes)
+        return self._random.normal(size=count) * (self._random.random(count) < _SHARE_TILTED)
 
     def _reheat_work(self, flows: Floats) -> float:
         return _REHEAT_WORK * max(np.count_nonzero(flows), 1)
