@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
@@ -44,6 +45,15 @@ class LiveWindow:
         with quiet_gdal():
             QApplication.processEvents(events)
         self._next_turn = time.monotonic() + _TURN_SECONDS
+
+
+def release_dialog(context: QgsProcessingContext) -> None:
+    """After a run. QGIS shows a batch as running for as long as anything holds its feedback.
+
+    A search's objects refer to each other and to its progress, so they outlive the run.
+    """
+    if _feedback_of_dialog(context) is not None:
+        gc.collect()
 
 
 def _feedback_of_dialog(context: QgsProcessingContext) -> QgsProcessingFeedback | None:

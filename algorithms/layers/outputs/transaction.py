@@ -161,6 +161,12 @@ class Outputs:
                 )
             )
 
+    def keep_off_the_map(self, name: str) -> None:
+        """For an output that was written, and has nothing to show."""
+        loading = self._context.layersToLoadOnCompletion()
+        loading.pop(self.results[name], None)
+        self._context.setLayersToLoadOnCompletion(loading)
+
     def annotate(self, name: str, dress: Dress) -> None:
         """Keep a style and metadata with a feature output, if it is in a GeoPackage."""
         location = self._location(name)

@@ -86,7 +86,10 @@ class DesignCcsNetwork(DesignTool):
         )
         self.add(
             optional_sink("PUMPS", tr("Pumps"), POINTS, by_default=True),
-            tr("Each pump, with its power and its costs, which are part of its pipe's."),
+            tr(
+                "Each pump, with its power and its costs, which are part of its pipe's. A layer "
+                "without any is not added to the map."
+            ),
         )
         self.add(
             report_file(tr("Report")), tr("The answer, a map and tables, on one page to print.")
@@ -188,6 +191,8 @@ class DesignCcsNetwork(DesignTool):
             outputs.write("SITE_RESULTS", tables.sites_table(plan, sites), writing.quiet())
         if outputs.wants("PUMPS"):
             outputs.write("PUMPS", tables.pumps_table(plan, design), writing.quiet())
+            if not design.pipes.pumps:
+                outputs.keep_off_the_map("PUMPS")
         if outputs.wants("REPORT"):
             with outputs.file("REPORT") as path:
                 path.write_text(design_page(report), encoding="utf-8")

@@ -29,7 +29,7 @@ from ...layers.ground.lasting_crs import lasting_crss, untie_from_threads
 from ...layers.outputs.provenance import Recipe
 from ...layers.outputs.transaction import Outputs
 from ...layers.vectors.sheets import table_file
-from ...live_window import LiveWindow
+from ...live_window import LiveWindow, release_dialog
 from ...main_thread import is_main_thread
 from ...running import under_way
 from ...translation import tr
@@ -190,6 +190,7 @@ class Tool(ToolboxEntry):
             failure = explain(error)
         finally:
             self.inputs.close()
+            release_dialog(context)
         raise QgsProcessingException(failure)
 
     def _process(

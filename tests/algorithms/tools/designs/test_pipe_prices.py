@@ -12,7 +12,7 @@ from qgis.core import (
 
 from gss.ui.desktop.inspector.scenario import Scenario
 from support.design_cases import by_trends, layer_total, on_raster, one_pipe, sites
-from support.tools import Feedback, centre, network_of, records, refusal, run
+from support.tools import Feedback, centre, load, network_of, records, refusal, run
 
 pytestmark = pytest.mark.usefixtures("provider")
 
@@ -45,6 +45,13 @@ def test_pumps_count_from_the_source_whichever_way_the_route_was_drawn(tmp_path)
     assert places[0] == pytest.approx(places[1]) != []
     for pump in records(westwards["PUMPS"]):
         assert pump["points"] == [pytest.approx(centre(1, 300 - pump["at_km"]), abs=200)]
+
+
+@pytest.mark.parametrize(("km", "parts"), [(10, {"pipes"}), (300, {"pipes", "pumps"})])
+def test_pumps_come_onto_the_map_only_if_there_are_any(project, tmp_path, km, parts):
+    inputs = {**one_pipe(tmp_path, km, 4.31), "PIPE_MODEL": 1, "SEARCH": 1}
+    layers = load(project, TOOL, ["OUTPUT", "PUMPS"], **inputs)
+    assert set(layers) == {f"4.31 Mt/yr: {part}" for part in {*parts, "sites"}}
 
 
 def test_the_high_prices_and_the_regions_differ(tmp_path):
