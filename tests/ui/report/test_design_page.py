@@ -1,13 +1,15 @@
 """The design's report, read back from its page."""
 
 import re
+from dataclasses import replace
 from html import escape, unescape
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from gss.algorithms.core import us_high_pipe_model
+from gss.algorithms.core import design_network, us_high_pipe_model
+from gss.algorithms.tools.designs import searching
 from support.tools import centre, line_wkt, memory_layer, records, run, write_raster
 
 pytestmark = pytest.mark.usefixtures("provider")
@@ -213,3 +215,18 @@ def test_with_pumps_the_gap_is_explained(design):
     text = design(PIPE_MODEL=1, SEARCH=0, TIME_LIMIT=2).sections["How the design was found"]
     assert "That is usual with pumps" in text
     assert "the most that another design could save" in text
+
+
+def test_a_cheaper_design_that_a_trial_finds_is_a_caution(design, monkeypatch):
+    def without_the_plant(problem, **settings):
+        plant, *others = problem.sources
+        narrower = replace(problem, sources=[replace(plant, must_build=-1), *others])
+        outcome = design_network(narrower, **settings)
+        return replace(outcome, design=replace(outcome.design, problem=problem))
+
+    monkeypatch.setattr(searching, "design_network", without_the_plant)
+    page = design(TARGET=3, PIPE_COSTS=FLAT)
+    saving = (71 + 92 + 5) - (40 + 90 + 15)
+    assert f"with Plant Old Works in it would cost ${saving}M a year less" in page.cautions[0]
+    reason = page.rows("Why the nearest other sites were not built")[0][1]
+    assert reason == "Cheaper, and missed by the search; displaces Kiln, Mill"

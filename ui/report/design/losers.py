@@ -6,7 +6,6 @@ import numpy as np
 
 from ....algorithms.core.designs.costing import Design
 from ....algorithms.core.designs.insight.losers import Loser
-from ....algorithms.core.designs.standing import PROVEN_GAP
 from ....algorithms.core.errors import abridge
 from ....algorithms.translation import tr
 from ..amounts import Cell, fixed
@@ -16,6 +15,8 @@ from .report import DesignReport
 # Of a sum or a flow: a smaller change is rounding.
 _SAME = 1e-6
 _MOST_DISPLACED = 3
+# Of all the sums of a design.
+_WORTH_A_CAUTION = 1e-3
 
 
 def nearest_losers_section(report: DesignReport) -> str:
@@ -52,7 +53,7 @@ def _method(report: DesignReport) -> str:
 
 def _row(report: DesignReport, loser: Loser, part_count: int) -> tuple[Cell, ...]:
     base = report.in_network.design
-    kind = tr("capture") if loser.site < len(base.sources) else tr("storage")
+    kind = tr("capture") if loser.is_source else tr("storage")
     changes = np.subtract(loser.design.split, base.split)[:part_count].tolist()
     reason = _reason(loser, base, changes)
     if displaced := _displaced(loser, base):
@@ -80,10 +81,9 @@ def _captures_more(loser: Loser, base: Design) -> bool:
 def _displaced(loser: Loser, base: Design) -> list[int]:
     """The sites of its own kind that would handle less, by how much."""
     old, new = base.flows, loser.design.flows
-    is_source = loser.site < len(base.sources)
-    losses = old.captured - new.captured if is_source else old.stored - new.stored
+    losses = old.captured - new.captured if loser.is_source else old.stored - new.stored
     order = np.argsort(-losses, kind="stable")
-    first = 0 if is_source else len(base.sources)
+    first = 0 if loser.is_source else len(base.sources)
     return (first + order[losses[order] > _SAME * base.captured]).tolist()
 
 
@@ -92,13 +92,13 @@ def _turnover(design: Design) -> float:
 
 
 def about_a_cheaper_design(report: DesignReport) -> str:
-    """Nothing unless a trial found one, by more than a proof would allow."""
+    """Nothing unless a trial found one that saves enough to matter."""
     best = min(report.losers.nearest, key=lambda loser: loser.adds, default=None)
-    if best is None or -best.adds <= PROVEN_GAP * _turnover(report.in_network.design):
+    if best is None or -best.adds <= _WORTH_A_CAUTION * _turnover(report.in_network.design):
         return ""
     return tr(
         "A design with {site} in it would cost {saving} a year less on the candidate routes. To "
-        "get such a design, search longer or set that site's must_build to 1.",
+        "get it, search longer, or give that site must_build and min_flow.",
         site=report.site_names[best.site],
         saving=report.money.millions(-best.adds, 3),
     )

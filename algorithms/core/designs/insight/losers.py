@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...optional_numba import NUMBA
 from ...progress import Progress
 from ..capacity import delivery, site_rates
@@ -27,6 +27,10 @@ from .screening import guessed_costs
 
 # Of a quick search's work, for each site that is tried; and the least, which takes some 20 ms.
 _SHARE_OF_WORK, _LEAST_WORK = 0.01, 6000
+# The guesses are rough, so more sites are tried than are asked for.
+_TRIED_FOR_EACH = 2
+# A sink that is built may take more than it is made to: it is also guessed at so many times that.
+_LARGER_STORE = 5
 
 
 class Loser(NamedTuple):
@@ -39,6 +43,10 @@ class Loser(NamedTuple):
     site: int
     design: Design
     adds: float
+
+    @property
+    def is_source(self) -> bool:
+        return self.site < len(self.design.sources)
 
     @property
     def use(self) -> Use:
@@ -70,7 +78,7 @@ def nearest_losers(
     time_limit: float = math.inf,
     progress: Progress | None = None,
 ) -> Losers:
-    """Force so many unbuilt `sources` and `sinks` into the design, one at a time, for its goal.
+    """So many unbuilt `sources` and `sinks`, by forcing likely ones into the design in turn.
 
     A source then captures as under `must_build`, or as much of that as the goal and the storage
     allow. A sink stores at least its `min_flow`, or else the capacity of the median source if it
@@ -79,7 +87,7 @@ def nearest_losers(
     design, deadline = outcome.design, time.monotonic() + time_limit
     terms = terms_of(design.problem)
     amounts = _amounts_to_force(design, terms)
-    chosen = _worth_a_try(design, terms, amounts, sources, sinks)
+    chosen = _worth_a_try(design, terms, amounts, _TRIED_FOR_EACH * sources, _TRIED_FOR_EACH * sinks)
     progress = (progress or Progress()).part(0, 1, len(chosen))
     found, cut_short = [], False
     try:
@@ -92,7 +100,14 @@ def nearest_losers(
             progress.advance()
     except _OutOfTime:
         cut_short = True
-    return Losers(sorted(found, key=lambda loser: loser.adds_a_tonne), cut_short)
+    return Losers(_nearest(found, sources, sinks), cut_short)
+
+
+def _nearest(losers: list[Loser], sources: int, sinks: int) -> list[Loser]:
+    ranked = sorted(losers, key=lambda loser: loser.adds_a_tonne)
+    kept = [loser.site for loser in ranked if loser.is_source][:sources]
+    kept += [loser.site for loser in ranked if not loser.is_source][:sinks]
+    return [loser for loser in ranked if loser.site in kept]
 
 
 def _amounts_to_force(design: Design, terms: Terms) -> Floats:
@@ -118,14 +133,26 @@ def _worth_a_try(
 ) -> list[int]:
     """Sources and sinks take turns, so that a time limit leaves some of each."""
     # The terms rule out the sites that cannot pay, and a loser may need one as its partner.
-    all_sites = terms.sites._replace(most=site_rates(design.problem))
-    guesses = guessed_costs(design, replace(terms, sites=all_sites), amounts)
+    rates = site_rates(design.problem)
+    terms = replace(terms, sites=terms.sites._replace(most=rates))
+    is_source = terms.sites.is_source
+    larger = np.where(is_source, 0.0, np.minimum(_LARGER_STORE * amounts, rates))
+    as_forced = _ranked(guessed_costs(design, terms, amounts))
+    as_larger = _ranked(guessed_costs(design, terms, larger))
+    likely_sources = [site for site in as_forced if is_source[site]]
+    likely_sinks = _in_turn([site for site in as_forced if not is_source[site]], as_larger)
+    return _in_turn(likely_sources[:sources], likely_sinks[:sinks])
+
+
+def _ranked(guesses: Floats) -> list[int]:
     order = np.argsort(guesses, kind="stable")
-    order = order[np.isfinite(guesses[order])]
-    is_source = terms.sites.is_source[order]
-    sides: tuple[Ints, Ints] = order[is_source][:sources], order[~is_source][:sinks]
-    ranked = sorted(pair for side in sides for pair in enumerate(side.tolist()))
-    return [site for _, site in ranked]
+    return order[np.isfinite(guesses[order])].tolist()
+
+
+def _in_turn(one: list[int], other: list[int]) -> list[int]:
+    """Each site once."""
+    turns = sorted([*enumerate(one), *enumerate(other)])
+    return list(dict.fromkeys(site for _, site in turns))
 
 
 def _with_site_forced(terms: Terms, index: int, amount: float) -> DesignProblem | None:
