@@ -12,8 +12,8 @@ from ...algorithms.layers.outputs.provenance import version
 from ...algorithms.translation import tr
 from .amounts import Cell, even_column
 
-# In print, a table of no more rows is not split over two pages.
-_ROWS_KEPT_TOGETHER = 14
+# In print, a table of no more rows, or a section of fewer characters, stays on one page.
+_ROWS_KEPT_TOGETHER, _SHORT_SECTION = 14, 3000
 
 
 def page(title: str, *parts: str) -> str:
@@ -49,7 +49,10 @@ def headline(
 
 def section(title: str, *parts: str) -> str:
     """Nothing if all its parts are empty."""
-    return joined(heading(title), *parts) if any(parts) else ""
+    if not any(parts):
+        return ""
+    html = joined(heading(title), *parts)
+    return f'<section class="short">{html}</section>' if len(html) < _SHORT_SECTION else html
 
 
 def joined(*parts: str) -> str:

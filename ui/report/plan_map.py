@@ -28,7 +28,7 @@ _SMALLEST_MARKS = 0.55
 _MOST_LABELS = 70
 _RADIUS, _THINNEST, _SPAN = 6.0, 2.0, 9.0
 _CANDIDATE = 'stroke="#8fa9bb" stroke-width="{width:.1f}"'
-_LINK = f'stroke="{palette.BLUE}" stroke-dasharray="9 5" stroke-linecap="butt"'
+_LINK = f'stroke="{palette.LINK}" stroke-dasharray="9 5" stroke-linecap="butt"'
 
 
 class Line(NamedTuple):
@@ -78,21 +78,22 @@ class PlanMap:
         outlines = "".join(self._outline(name, other, labels) for name, other in boxes)
         site_labels, unnamed = self._site_labels(labels, [other for _, other in boxes])
         has_few_built = self._plan.used[self._shown].sum() <= _FEW_SITES
+        junctions = "".join(self._junction_labels(labels)) if has_few_built and not boxes else ""
         drawing = (
             self._costs,
             '<g fill="none" stroke-linejoin="round" stroke-linecap="round">',
             self._candidates,
             self._lines(),
             "</g>",
-            *(pump_mark(*view.pixels(place)) for place in self._pumps),
+            *(pump_mark(view.pixels(place), self._radius) for place in self._pumps),
             self._sites(),
             outlines,
             site_labels,
-            "".join(self._junction_labels(labels)) if has_few_built and not boxes else "",
+            junctions,
             view.scale_bar(),
             view.north_arrow(),
         )
-        notes = " ".join(filter(None, (caption, *self._notes(unnamed))))
+        notes = " ".join(filter(None, (caption, *self._notes(unnamed, bool(junctions)))))
         return (
             f'<figure class="plan"><svg viewBox="0 0 {width} {height}" role="img" '
             f'aria-label="{escape(tr("Map of the plan"))}">{"".join(drawing)}</svg>'
@@ -100,9 +101,11 @@ class PlanMap:
             f"{notes and f'<figcaption>{escape(notes)}</figcaption>'}</figure>"
         )
 
-    def _notes(self, unnamed: int) -> Iterator[str]:
+    def _notes(self, unnamed: int, has_junctions: bool) -> Iterator[str]:
+        if has_junctions:
+            yield tr("Numbers at forks are those of junctions.")
         if unnamed:
-            yield tr("Built sites with no room for a name: {count:,}.", count=unnamed)
+            yield tr("Built sites left unnamed, for lack of room: {count:,}.", count=unnamed)
         if self.view.is_wide:
             yield tr("North and the scale hold at the middle of the map.")
 
@@ -205,7 +208,7 @@ class PlanMap:
         (left, top), (right, bottom) = self.view.pixels(np.array(corners)).clip(
             1, self.view.size - 1
         )
-        at = np.array([left + 10, top + 10])
+        at = np.array([left + 8, top - 10 if top > 20 else top + 10])
         labels.keep_off(at, 9)
         return (
             f'<path d="M{left:.0f} {top:.0f}H{right:.0f}V{bottom:.0f}H{left:.0f}z" fill="none" '
@@ -233,7 +236,7 @@ class PlanMap:
         if self._links:
             yield tr("Link in use"), _stroke(f'{_LINK} stroke-width="3"')
         if len(self._pumps):
-            yield tr("Pump"), pump_mark(0, 0)
+            yield tr("Pump"), pump_mark(np.zeros(2), _RADIUS)
         if self._candidates:
             yield tr("Candidate route"), _stroke(_CANDIDATE.format(width=1))
         if self._costs:

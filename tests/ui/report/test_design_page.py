@@ -10,6 +10,7 @@ import pytest
 
 from gss.algorithms.core import design_network, us_high_pipe_model
 from gss.algorithms.tools.designs import searching
+from gss.ui.report.design import sites as site_tables
 from support.tools import centre, line_wkt, memory_layer, records, run, write_raster
 
 pytestmark = pytest.mark.usefixtures("provider")
@@ -119,9 +120,9 @@ def test_sites_have_their_names_and_solver_talk_comes_last(flat):
 
 
 def test_capital_that_is_hidden_in_a_price_by_the_tonne_is_owned_up_to(design):
-    rows = [(*row[:5], 0, *row[6:]) if row[1] == "Plant" else row for row in SITES]
+    rows = [(*row[:5], {"Plant": None, "Dome": 0}.get(row[1], 1), *row[6:]) for row in SITES]
     page = design(SITES=sites(rows), PIPE_COSTS=FLAT)
-    assert "$200M of capital, not counting that of 1 site priced by the tonne" in page.headline
+    assert "$150M of capital, not counting that of 1 site priced by the tonne" in page.headline
 
 
 def test_a_credit_for_some_years_is_not_taken_off_the_cost_before_it(design):
@@ -230,3 +231,10 @@ def test_a_cheaper_design_that_a_trial_finds_is_a_caution(design, monkeypatch):
     assert f"with Plant Old Works in it would cost ${saving}M a year less" in page.cautions[0]
     reason = page.rows("Why the nearest other sites were not built")[0][1]
     assert reason == "Cheaper, and missed by the search; displaces Kiln, Mill"
+
+
+def test_beyond_the_rows_of_a_table_the_smaller_sites_are_summed(design, monkeypatch):
+    monkeypatch.setattr(site_tables, "_MOST_ROWS", 2)
+    rows = design(TARGET=7).figures("Sites to build")
+    assert list(rows) == ["Plant Old Works", "2 smaller sites", "Dome"]
+    assert rows["2 smaller sites"] == [3, 3, 30, 163, 54.33]

@@ -5,12 +5,15 @@ import pytest
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
+    QgsExpressionContextScope,
     QgsExpressionContextUtils,
     QgsRenderContext,
+    QgsSymbolLayer,
 )
 
+from gss.ui.styles import plan_styles
 from support import simccs
-from support.tools import SAMPLE_INPUTS, load, site_layer, write_raster
+from support.tools import SAMPLE_INPUTS, load, memory_layer, site_layer, write_raster
 
 
 def symbols(layer):
@@ -87,3 +90,26 @@ def test_imported_sites_and_a_comparison_have_aliases(project, tmp_path):
     )
     assert "Mt" in layers["SimCCS sites"].fields().field("capacity").alias()
     assert layers["Comparison of spanners"].fields().field("max_stretch").alias() == "Worst detour"
+
+
+def test_a_design_has_smaller_marks_and_fewer_arrows_on_the_map_of_a_country(provider):
+    def value(symbol_layer, key, layer, scale):
+        scope, context = QgsExpressionContextScope(), QgsExpressionContext()
+        scope.setVariable("map_scale", scale)
+        context.appendScope(scope)
+        context.setFeature(next(layer.getFeatures()))
+        context.setFields(layer.fields())
+        return symbol_layer.dataDefinedProperties().value(key, context)
+
+    pumps = memory_layer("Point", [("POINT(0 0)", 1)], fields="yearly_cost:double")
+    plan_styles.style_pumps(pumps)
+    mark, keys = pumps.renderer().symbol().symbolLayer(0), QgsSymbolLayer.Property
+    sizes = [value(mark, keys.PropertySize, pumps, scale) for scale in (None, 1e6, 2e7)]
+    assert sizes == pytest.approx([3.6, 3.6, 1.8])
+
+    fields = "length_km:double,yearly_cost:double"
+    pipes = memory_layer("LineString", [("LINESTRING(0 0, 5e4 0)", 50, 1)], fields=fields)
+    plan_styles.style_pipes(pipes, has_links=False)
+    arrows = pipes.renderer().symbol().symbolLayer(2)
+    shown = [value(arrows, keys.PropertyLayerEnabled, pipes, scale) for scale in (None, 1e6, 2e7)]
+    assert shown == [True, True, False]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 from ....algorithms.core.designs.costing import Design
 from ....algorithms.layers.designs.design_tables import pipe_km
+from ....algorithms.layers.plans.figures import Values
 from ....algorithms.translation import tr
 from ..amounts import amount
 from ..document import headline
@@ -68,14 +70,18 @@ def _cost(report: DesignReport) -> str:
     )
 
 
-def _without_capital(design: Design) -> int:
+def _without_capital(report: DesignReport) -> int:
     """The built sites whose capital, if they have any, is hidden in a cost for a tonne."""
-    pairs = zip(design.problem.sites, (*design.sources, *design.sinks))
-    return sum(use.is_built and site.per_tonne != 0 and not use.capital for site, use in pairs)
+
+    def is_by_the_tonne(values: Values) -> bool:
+        names_capital = "fixed_cost" in values or "well_cost" in values
+        return bool(values.get("unit_cost") or (values.get("var_om") and not names_capital))
+
+    return sum(map(is_by_the_tonne, compress(report.figures.values, report.plan.used)))
 
 
 def _capital(report: DesignReport) -> str:
-    capital, count = report.money.millions(report.design.capital), _without_capital(report.design)
+    capital, count = report.money.millions(report.design.capital), _without_capital(report)
     if not count:
         return tr("That includes paying off {capital} of capital.", capital=capital)
     return tr(
@@ -117,7 +123,7 @@ def _main_figures(report: DesignReport) -> Iterator[tuple[str, str]]:
     cost, has_credit = _before_credit(design), bool(design.problem.credit)
     yield f"{amount(design.captured)} Mt", tr("of CO2 a year")
     yield money.millions(cost), tr("a year, before the credit") if has_credit else tr("a year")
-    is_whole = not _without_capital(design)
+    is_whole = not _without_capital(report)
     yield money.millions(design.capital), tr("of capital") if is_whole else tr("of known capital")
     yield money.plain(cost / design.captured), tr("a tonne")
     if has_credit:

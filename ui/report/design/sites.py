@@ -11,7 +11,7 @@ from ..amounts import Cell, amount, fixed
 from ..document import bullets, paragraph, section, table
 from .report import DesignReport
 
-_MOST_NAMED = 60
+_MOST_ROWS, _MOST_NAMED = 100, 60
 
 
 def sites_to_build(report: DesignReport) -> str:
@@ -49,17 +49,27 @@ def _rows(
 ) -> Iterator[tuple[Cell, ...]]:
     """The largest first. `first` is where the `uses` begin among the problem's sites."""
     sites = report.design.problem.sites
-    for index, use in sorted(enumerate(uses, first), key=lambda pair: -pair[1].amount):
-        if use.is_built:
-            yield (
-                report.site_names[index],
-                float(sites[index].capacity),
-                float(use.amount),
-                *([use.wells or None] if with_wells else []),
-                float(use.capital) or None,
-                float(use.yearly),
-                fixed(use.yearly / use.amount, 2) if use.amount else None,
-            )
+    built = [
+        (report.site_names[index], sites[index].capacity, use)
+        for index, use in enumerate(uses, first)
+        if use.is_built
+    ]
+    built.sort(key=lambda site: -site[2].amount)
+    if len(built) > _MOST_ROWS:
+        _, capacities, rest = zip(*built[_MOST_ROWS - 1 :])
+        together = Use(*map(sum, zip(*rest)))
+        name = tr("{count:,} smaller sites", count=len(rest))
+        built[_MOST_ROWS - 1 :] = [(name, sum(capacities), together)]
+    for name, capacity, use in built:
+        yield (
+            name,
+            float(capacity),
+            float(use.amount),
+            *([use.wells or None] if with_wells else []),
+            float(use.capital) or None,
+            float(use.yearly),
+            fixed(use.yearly / use.amount, 2) if use.amount else None,
+        )
 
 
 def _commitments(report: DesignReport) -> Iterator[str]:

@@ -80,8 +80,8 @@ def _about_pumps(design: Design, money: Money) -> str:
         "upkeep and power.",
         count=len(pumps),
         mw=amount(sum(pump.kw for pump in pumps) / 1000, 3),
-        capital=money.millions(sum(pump.capital for pump in pumps)),
-        om=money.millions(sum(pump.om for pump in pumps)),
+        capital=money.millions(sum(pump.capital for pump in pumps), 3),
+        om=money.millions(sum(pump.om for pump in pumps), 3),
     )
 
 

@@ -26,10 +26,13 @@ def site_mark(role: str, is_used: bool, at: Floats, radius: float) -> str:
     return f'<path d="M{x - side / 2:.1f} {y - side / 2:.1f}h{side}v{side}h{-side}z" {style}/>'
 
 
-def pump_mark(x: float, y: float) -> str:
+def pump_mark(at: Floats, radius: float) -> str:
+    """`radius` is that of a site."""
+    (x, y), half = at.tolist(), round(0.8 * radius, 1)
+    diamond = f"M{x:.1f} {y - half:.1f}l{half} {half}-{half} {half}-{half}-{half}z"
     return (
-        f'<path class="pump" d="M{x:.1f} {y:.1f}m0-4.5l4.5 4.5-4.5 4.5-4.5-4.5z" '
-        f'fill="{palette.GREEN}" stroke="#fff"/>'
+        f'<path class="pump" d="{diamond}" '
+        f'fill="{palette.YELLOW}" stroke="{palette.INK}" stroke-width=".8"/>'
     )
 
 
