@@ -138,7 +138,9 @@ def style_site_results(layer: QgsVectorLayer, *, currency: str = "$") -> None:
     ):
         own = f'"role" = \'{role}\' AND "built"'
         rules.append((built, f"{own} = 1", _shrinking(marker(shape, colour, 3.4))))
-        rules.append((unbuilt, f"{own} = 0", _shrinking(marker(shape, palette.WHITE, 2.2, palette.GREY))))
+        rules.append(
+            (unbuilt, f"{own} = 0", _shrinking(marker(shape, palette.WHITE, 2.2, palette.GREY)))
+        )
         # Reservoirs are often stacked, and those that are built must show.
         rules[-2][2].symbolLayer(0).setRenderingPass(1)
     layer.setRenderer(rule_renderer(rules))

@@ -29,8 +29,8 @@ def nearest_losers_section(report: DesignReport) -> str:
         tr("Why not"),
         tr("Flow (Mt/yr)"),
         *parts,
-        tr("Adds ({unit})", unit=money.yearly_unit),
-        tr("Adds ({unit})", unit=money.tonne_unit),
+        tr("Adds at most ({unit})", unit=money.yearly_unit),
+        tr("Adds at most ({unit})", unit=money.tonne_unit),
     )
     rows = table(headings, (_row(report, loser, len(parts)) for loser in losers.nearest), 2)
     late = tr("Time ran out before all the likely sites were tried.") if losers.cut_short else ""
@@ -41,9 +41,10 @@ def nearest_losers_section(report: DesignReport) -> str:
 def _method(report: DesignReport) -> str:
     text = tr(
         "Each site below looked close, and was put into the design in turn, for the same goal. The "
-        "table gives the cheapest way found to do that, which is not proven: what it adds in "
-        "{unit}, part by part, and then for each tonne that the site would handle. A site that was "
-        "so much cheaper a tonne would draw level.",
+        "table gives the cheapest way that a short search found: what it adds in {unit}, part by "
+        "part, and then for each tonne that the site would handle. A site that was so much "
+        "cheaper a tonne would at least draw level. A full search with that site committed may "
+        "find a way that adds much less.",
         unit=report.money.yearly_unit,
     )
     if report.plan.surface is None:

@@ -87,7 +87,9 @@ def nearest_losers(
     design, deadline = outcome.design, time.monotonic() + time_limit
     terms = terms_of(design.problem)
     amounts = _amounts_to_force(design, terms)
-    chosen = _worth_a_try(design, terms, amounts, _TRIED_FOR_EACH * sources, _TRIED_FOR_EACH * sinks)
+    chosen = _worth_a_try(
+        design, terms, amounts, _TRIED_FOR_EACH * sources, _TRIED_FOR_EACH * sinks
+    )
     progress = (progress or Progress()).part(0, 1, len(chosen))
     found, cut_short = [], False
     try:
