@@ -57,7 +57,12 @@ def _rows(
     built.sort(key=lambda site: -site[2].amount)
     if len(built) > _MOST_ROWS:
         _, capacities, rest = zip(*built[_MOST_ROWS - 1 :])
-        together = Use(*map(sum, zip(*rest)))
+        together = Use(
+            amount=sum(use.amount for use in rest),
+            wells=sum(use.wells for use in rest),
+            capital=sum(use.capital for use in rest),
+            yearly=sum(use.yearly for use in rest),
+        )
         name = tr("{count:,} smaller sites", count=len(rest))
         built[_MOST_ROWS - 1 :] = [(name, sum(capacities), together)]
     for name, capacity, use in built:
