@@ -18,7 +18,7 @@ from ...algorithms.translation import tr
 from ..styles import palette
 from .amounts import amount
 from .mapping.labels import Labels, one_label
-from .mapping.marks import flow_arrow, pump_mark, site_mark
+from .mapping.marks import flow_arrow, legend, pump_mark, site_mark
 from .mapping.view import View, round_below
 from .maps import costs_png
 
@@ -97,7 +97,7 @@ class PlanMap:
         return (
             f'<figure class="plan"><svg viewBox="0 0 {width} {height}" role="img" '
             f'aria-label="{escape(tr("Map of the plan"))}">{"".join(drawing)}</svg>'
-            f'<ul class="legend">{self._legend()}</ul>'
+            f"{legend(self._keys())}"
             f"{notes and f'<figcaption>{escape(notes)}</figcaption>'}</figure>"
         )
 
@@ -214,12 +214,6 @@ class PlanMap:
             f'<path d="M{left:.0f} {top:.0f}H{right:.0f}V{bottom:.0f}H{left:.0f}z" fill="none" '
             f'stroke="{palette.INK}" stroke-dasharray="4 2"/>'
             f'<text class="box" x="{at[0]:.0f}" y="{at[1] + 6:.0f}">{escape(name)}</text>'
-        )
-
-    def _legend(self) -> str:
-        return "".join(
-            f'<li><svg viewBox="-14 -8 28 16">{mark}</svg>{escape(name)}</li>'
-            for name, mark in dict(self._keys()).items()
         )
 
     def _keys(self) -> Iterator[tuple[str, str]]:

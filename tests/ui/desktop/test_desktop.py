@@ -129,7 +129,7 @@ def test_the_tutorial_with_a_pause_after_each_step(tmp_path):
     assert "Mt" in seen["pipe"]
     assert seen["tree"]
     assert seen["plan to test"] == "12 Mt/yr: pipes"
-    assert "Stress test of 12 Mt/yr" in seen["shown after it"]
+    assert seen["shown after it"] == ["Stress test of 12 Mt/yr"]
     assert seen["share of the side"] > 0.9
     assert seen["layers without a CRS"] == []
 

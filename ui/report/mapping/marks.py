@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from html import escape
 
 import numpy as np
 
@@ -48,3 +50,12 @@ def flow_arrow(pixels: Floats, width: float) -> str:
         f'transform="translate({x[1]:.1f} {y[1]:.1f}) rotate({turn:.0f}) '
         f'scale({4 + width / 3:.1f})"/>'
     )
+
+
+def legend(keys: Iterable[tuple[str, str]]) -> str:
+    """Each key is a name and its mark, drawn round the origin. A name is shown once."""
+    items = (
+        f'<li><svg viewBox="-14 -8 28 16">{mark}</svg>{escape(name)}</li>'
+        for name, mark in dict(keys).items()
+    )
+    return f'<ul class="legend">{"".join(items)}</ul>'

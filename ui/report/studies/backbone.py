@@ -9,6 +9,7 @@ import numpy as np
 from ....algorithms.core.arrays import Floats, connected_parts
 from ....algorithms.core.designs.studies.stress_results import StressTest
 from ....algorithms.layers.designs.case import DesignCase
+from ....algorithms.layers.ground.globe import globe_of
 from ....algorithms.translation import tr
 
 
@@ -28,7 +29,7 @@ class Way(NamedTuple):
 
 
 class System(NamedTuple):
-    """Connected ways. CO2 enters at the `starts`, the largest first, and leaves at the `ends`."""
+    """Connected ways. CO2 enters at the `starts`, and leaves at the `ends`."""
 
     starts: list[str]
     ends: list[str]
@@ -61,18 +62,24 @@ def ways_of(case: DesignCase, test: StressTest) -> list[Way]:
 
 
 class NodeNames:
-    """A node is called after the sites there that futures build, or else as the network does."""
+    """A node is called after the site there that is built most, or else as the network does."""
 
     def __init__(self, case: DesignCase, test: StressTest) -> None:
         self._network = case.network
-        problem = case.problem
-        self._labels: dict[int, str] = {}
-        # Where sites share a node, the one that is built most often names it.
-        for index in np.argsort(test.sites.share, kind="stable").tolist():
-            self._labels[int(problem.site_nodes[index])] = case.sites.labels[case.order[index]]
+        nodes, names = case.problem.site_nodes.tolist(), case.sites.labels
+        by_share = np.argsort(test.sites.share, kind="stable").tolist()
+        self._labels = {nodes[site]: names[case.order[site]] for site in by_share}
 
     def __call__(self, node: int) -> str:
         return self.label(node) or tr("junction {id}", id=self._network.node_id(node))
+
+    def place(self, node: int) -> str:
+        """For readers to whom a junction's number says nothing."""
+        if label := self.label(node):
+            return label
+        sites, points = list(self._labels), self._network.nodes
+        metres = globe_of(self._network.crs).metres(points[sites], points[[node] * len(sites)])
+        return tr("a junction near {site}", site=self._labels[sites[int(metres.argmin())]])
 
     def label(self, node: int) -> str:
         """Nothing at a junction."""
@@ -92,12 +99,16 @@ def systems_of(ways: list[Way], names: NodeNames, least_share: float) -> list[Sy
 
 
 def _system(ways: list[Way], names: NodeNames) -> System:
+    def places(nodes: list[int]) -> list[str]:
+        sites_first = sorted(nodes, key=lambda node: not names.label(node))
+        return list(dict.fromkeys(map(names.place, sites_first)))
+
     ways = sorted(ways, key=lambda way: -way.flows[1])
     starts = dict.fromkeys(way.start for way in ways)
     ends = dict.fromkeys(way.end for way in ways)
     return System(
-        starts=[names(node) for node in starts if node not in ends] or [names(ways[0].start)],
-        ends=[names(node) for node in ends if node not in starts] or [names(ways[0].end)],
+        starts=places([node for node in starts if node not in ends] or [ways[0].start]),
+        ends=places([node for node in ends if node not in starts] or [ways[0].end]),
         length_km=sum(way.length_km for way in ways),
         busiest=ways[0],
         has_links=any(way.link for way in ways),

@@ -21,7 +21,7 @@ from ..document import bullets, headline, joined, page, paragraph, section, tabl
 from ..figures_read import what_was_read
 from .assumptions import assumptions_of, cautions_of
 from .curve_changes import JUMP_FACTOR, JUMP_SHARE, Change, built_sites, changes_of, jumps_among
-from .study_map import Lines, Stroke, StudyMap, small_maps
+from .study_map import Lines, SmallMap, Stroke, StudyMap
 
 _MOST_JUMPS_TOLD = 5
 
@@ -297,27 +297,25 @@ def _maps(report: CurveReport) -> str:
     ]
     routes = {route for step in steps for route in step.design.routes}
     shown = [*(points[route] for route in routes), *(line for own in links for line in own)]
-    maps = StudyMap(case, shown)
     strokes = (
         Stroke(tr("Given up"), palette.GREY, 1.2, (3, 2)),
-        Stroke(tr("Link in use"), palette.BLUE, 1.6, (6, 3)),
+        Stroke(tr("Link in use"), palette.LINK, 1.6, (6, 3)),
         Stroke(tr("In the step before too"), palette.INK, 1.6),
         Stroke(tr("New in this step"), palette.TREE, 2.6),
     )
-    figures, all_lines = [], []
+    maps = []
     for index, (step, change) in enumerate(zip(steps, report.changes)):
         given_up, kept, opened = (
             [points[route] for route in own]
             for own in (change.given_up, change.kept, change.opened)
         )
         lines = list(map(Lines, strokes, (given_up, links[index], kept, opened)))
-        weights = np.zeros(len(case.order))
-        weights[sorted(built_sites(step.design))] = 1
+        is_built = np.zeros(len(case.order))
+        is_built[sorted(built_sites(step.design))] = 1
         cost = report.money.even(step.design.yearly_cost / step.target)
         caption = tr("Step {step}, {cost} a tonne", step=_step_name(report, index), cost=cost)
-        figures.append(maps.small(lines, weights, caption))
-        all_lines += lines
-    return small_maps(figures, all_lines)
+        maps.append(SmallMap(caption, lines, is_built))
+    return StudyMap(case, shown).side_by_side(maps)
 
 
 def _method(report: CurveReport) -> Iterator[str]:

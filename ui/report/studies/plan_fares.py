@@ -68,9 +68,8 @@ def _idle_pipes(report: StressReport, plan: GivenPlan) -> str:
         return paragraph(tr("Every pipe of the plan carries CO2 in every future."))
     idle.sort(key=lambda pair: (-pair[0], -pair[1].length_km))
     headings = tr("From"), tr("To"), tr("Idle in"), tr("Planned flow (Mt/yr)"), tr("Length (km)")
-    decimals = int(len(report.test.results) > 100)
     rows = (
-        (pipe.start, pipe.end, f"{share:.{decimals}%}", pipe.flow, pipe.length_km)
+        (pipe.start, pipe.end, report.share(share), pipe.flow, pipe.length_km)
         for share, pipe in idle[:_MOST_PIPES]
     )
     text = tr(
@@ -91,7 +90,7 @@ def _map(report: StressReport, plan: GivenPlan, idle_shares: list[float]) -> str
         kind.points.append(pipe.points)
     study_map = StudyMap(report.case, [pipe.points for pipe in plan.features])
     title = tr("The plan's pipes, by how often they lie idle.")
-    return study_map.whole(title, [seldom, at_times, often], report.test.sites.share)
+    return study_map.whole(title, [seldom, at_times, often], report.test.sites)
 
 
 def _worst_futures(report: StressReport, plan: GivenPlan, regrets: Floats) -> str:

@@ -17,7 +17,7 @@ from ...styles.study_styles import BACKBONE
 from ..amounts import Money, amount
 from .backbone import NodeNames, System, Way, systems_of, ways_of
 
-_MOST_SYSTEMS_NAMED, _MOST_PLACES_NAMED = 3, 3
+MOST_SYSTEMS_NAMED, _MOST_PLACES_NAMED = 3, 3
 # With fewer, a route that every future builds may still be below nine in ten.
 _FEW_FUTURES = 35
 
@@ -39,6 +39,10 @@ class StressReport:
     @property
     def target(self) -> float | None:
         return None if self.captures_all else self.test.futures.problem.target
+
+    def share(self, share: float) -> str:
+        """For a column: with a decimal if the futures are enough to give one."""
+        return f"{share:.{int(len(self.test.results) > 100)}%}"
 
     @cached_property
     def ways(self) -> list[Way]:
@@ -76,9 +80,9 @@ def _about_backbone(report: StressReport) -> str:
         return tr("No future needs a pipe.")
     share = min(report.ways[0].share, BACKBONE)
     systems = systems_of(report.ways, report.names, share)
-    named = [_in_words(system) for system in systems[:_MOST_SYSTEMS_NAMED]]
+    named = [_in_words(system) for system in systems[:MOST_SYSTEMS_NAMED]]
     if more := len(systems) - len(named):
-        named.append(tr("and {count:,} more with less flow", count=more))
+        named.append(tr("and {count:,} more stretches with less flow", count=more))
     ways, km = "; ".join(named), sum(system.length_km for system in systems)
     if share < BACKBONE:
         return tr(

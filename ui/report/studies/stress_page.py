@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from statistics import mean, median
 
 import numpy as np
@@ -15,18 +15,23 @@ from ....algorithms.core.designs.studies.stress_results import PERCENTILES
 from ....algorithms.core.errors import abridge, percent
 from ....algorithms.translation import tr
 from ...styles import palette
-from ...styles.study_styles import BACKBONE, share_classes
-from ..amounts import Cell, amount, even_column
+from ...styles.study_styles import share_classes
+from ..amounts import amount, even_column
 from ..charts import Bar, bar_chart, histogram
 from ..document import bullets, headline, joined, page, paragraph, section, table
 from ..figures_read import what_was_read
 from .assumptions import assumptions_of, cautions_of
 from .plan_fares import how_the_plan_fares
-from .stress_answer import StressReport, listed, span, stress_answer, stress_cautions
+from .share_tables import MOST_ROWS, backbone_table, how_sure, routes_table, sites_table
+from .stress_answer import (
+    StressReport,
+    listed,
+    span,
+    stress_answer,
+    stress_cautions,
+)
 from .study_map import Lines, Stroke, StudyMap
 
-# The layers have the rest.
-_MOST_ROWS = 30
 _PIXELS_A_MILLIMETRE = 3.2
 
 
@@ -40,10 +45,11 @@ def stress_page(report: StressReport) -> str:
         section(tr("The spread of the costs"), _spread(report)),
         section(tr("The chance of missing the target"), _missing(report)),
         section(tr("What the cost depends on most"), _influences(report)),
-        section(tr("How sure the shares are"), _sureness(report)),
+        section(tr("How sure the shares are"), how_sure(report)),
         section(tr("How the plan fares"), how_the_plan_fares(report)),
-        section(tr("Routes, by how often they are built"), _routes(report)),
-        section(tr("Sites, by how often they are built"), _sites(report)),
+        section(tr("The backbone: built in nine futures of ten"), backbone_table(report)),
+        section(tr("Routes, by how often they are built"), routes_table(report)),
+        section(tr("Sites, by how often they are built"), sites_table(report)),
         section(tr("Futures that went wrong"), _troubles(report)),
         what_was_read(case.figures),
         assumptions_of(case, report.test.nominal),
@@ -83,10 +89,10 @@ def _map(report: StressReport) -> str:
         lines.insert(0, Lines(stroke, members))
         below = own.least
     study_map = StudyMap(report.case, [way.points for way in report.ways])
-    ends = (node for way in report.ways[:_MOST_ROWS] for node in (way.start, way.end))
+    ends = (node for way in report.ways[:MOST_ROWS] for node in (way.start, way.end))
     junctions = [node for node in dict.fromkeys(ends) if not report.names.label(node)]
     title = tr("Routes, by the share of the futures that build them.")
-    return study_map.whole(title, lines, report.test.sites.share, junctions)
+    return study_map.whole(title, lines, report.test.sites, junctions)
 
 
 def _spread(report: StressReport) -> str:
@@ -138,15 +144,15 @@ def _missing(report: StressReport) -> str:
     values = {"target": amount(target), "total": len(test.results), "high": percent(high)}
     if not shortfalls:
         text = tr(
-            "All {total:,} futures meet the target of {target} Mt a year. With so many, the true "
+            "All {total:,} futures meet the target of {target} Mt a year. With this many, the true "
             "chance of missing it may still be up to {high}.",
             **values,
         )
         return paragraph(text)
     text = tr(
         "{count:,} of the {total:,} futures cannot meet the target of {target} Mt a year: a chance "
-        "of {share}, which with so many may truly be {low} to {high}. They fall short by {mean} Mt "
-        "a year on average, and by {worst} at worst. Their costs are for what they do capture.",
+        "of {share}, which with this many may truly be {low} to {high}. They fall short by {mean} "
+        "Mt a year on average, and by {worst} at worst. Their costs are for what they do capture.",
         count=len(shortfalls),
         share=percent(test.chance_of_shortfall),
         low=percent(low),
@@ -201,83 +207,6 @@ def _cause(report: StressReport, influence: influences.Influence) -> str:
     }[influence.cause]
 
 
-def _sureness(report: StressReport) -> str:
-    test = report.test
-    ranges = [(way, *test.share_range(way.share)) for way in report.ways if not way.link]
-    text = tr(
-        "With {count:,} futures, a share of 50% may truly be {half}, and one of 90% may be {most}, "
-        "19 times in 20. Four times the futures would halve those ranges.",
-        count=len(test.results),
-        half=_range(test.share_range(0.5)),
-        most=_range(test.share_range(BACKBONE)),
-    )
-    sure_km = sum(way.length_km for way, low, _ in ranges if low >= BACKBONE)
-    open_km = sum(way.length_km for way, low, high in ranges if low < BACKBONE <= high)
-    verdict = tr("No route is sure to be built in nine futures of ten.")
-    if sure_km:
-        verdict = tr(
-            "{km} km of routes are sure to be built in nine futures of ten.", km=amount(sure_km, 3)
-        )
-    if open_km:
-        verdict += " " + tr("{km} km are too near that line to tell.", km=amount(open_km, 3))
-    limit = tr(
-        "This is only the error of drawing so few. The chances and spreads are taken as given, and "
-        "two routes that serve equally well split their share."
-    )
-    return joined(paragraph(f"{text} {verdict}"), paragraph(limit, "note"))
-
-
-def _range(ends: tuple[float, float]) -> str:
-    return tr("{low:.0f} to {high:.0%}", low=100 * ends[0], high=ends[1])
-
-
-def _share_table(
-    words: Sequence[str], more: Sequence[str], rows: list[list[Cell]], layer: str
-) -> str:
-    flows = [tr("Flow {percentile} (Mt/yr)", percentile=f"P{share}") for share in PERCENTILES]
-    headings = [*words, tr("Built in"), tr("May truly be"), *flows, *more]
-    rest = tr(
-        "The layer of {layer} has {count:,} more, built no more often.",
-        layer=layer,
-        count=len(rows) - _MOST_ROWS,
-    )
-    return joined(
-        table(headings, rows[:_MOST_ROWS], len(words)),
-        paragraph(rest if len(rows) > _MOST_ROWS else "", "note"),
-    )
-
-
-def _share_cells(report: StressReport, share: float, flows: list[float]) -> list[Cell]:
-    decimals = int(len(report.test.results) > 100)
-    return [f"{share:.{decimals}%}", _range(report.test.share_range(share)), *flows]
-
-
-def _routes(report: StressReport) -> str:
-    rows: list[list[Cell]] = []
-    for way in report.ways:
-        end = report.names(way.end)
-        end = tr("{site}, by the link {link}", site=end, link=way.link) if way.link else end
-        cells = _share_cells(report, way.share, way.flows)
-        rows.append([report.names(way.start), end, *cells, None if way.link else way.length_km])
-    return _share_table([tr("From"), tr("To")], [tr("Length (km)")], rows, tr("routes"))
-
-
-def _sites(report: StressReport) -> str:
-    shares, futures = report.test.sites, report.test.futures
-    chances, count = futures.by_site("chance"), len(futures.problem.sources)
-    built = np.flatnonzero(shares.share).tolist()
-    built.sort(key=lambda site: (-shares.share[site], -shares.flows[site, 1]))
-    rows: list[list[Cell]] = [
-        [
-            f"{name} ({tr('capture') if site < count else tr('storage')})",
-            *_share_cells(report, shares.share[site], shares.flows[site].tolist()),
-            percent(chances[site]),
-        ]
-        for site, name in zip(built, futures.problem.site_names(built))
-    ]
-    return _share_table([tr("Site")], [tr("Chance given")], rows, tr("sites"))
-
-
 def _troubles(report: StressReport) -> str:
     """Futures with the same reason share a row."""
     draws = defaultdict(list)
@@ -289,10 +218,10 @@ def _troubles(report: StressReport) -> str:
                 result.draw + 1
             )
     rows = [(abridge(own), reason) for reason, own in draws.items()]
-    rest = tr("The table of futures has {count:,} more reasons.", count=len(rows) - _MOST_ROWS)
+    rest = tr("The table of futures has {count:,} more reasons.", count=len(rows) - MOST_ROWS)
     return joined(
-        table((tr("Futures"), tr("What happened")), rows[:_MOST_ROWS], 2),
-        paragraph(rest if len(rows) > _MOST_ROWS else "", "note"),
+        table((tr("Futures"), tr("What happened")), rows[:MOST_ROWS], 2),
+        paragraph(rest if len(rows) > MOST_ROWS else "", "note"),
     )
 
 

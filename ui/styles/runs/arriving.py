@@ -138,7 +138,7 @@ class Run:
 
 
 def _gives_way(run: KeptRun, newer: Record) -> bool:
-    """A plan gives way to any other, and a network to one of its own tool. An input stays."""
+    """A plan gives way to any other, and a network to one of its own tool. Most inputs stay."""
     tools = catalogue()
     old, new = (
         tools[one.tool].group.id if one.tool in tools else "" for one in (run.record, newer)
@@ -146,9 +146,11 @@ def _gives_way(run: KeptRun, newer: Record) -> bool:
     is_rival = old == new == "analysis" or (new == "spanners" and run.record.tool == newer.tool)
     # Corridors are drawn under a plan, and hide none.
     is_rival &= newer.tool != "routecorridors" or run.record.tool == newer.tool
-    # A tested plan would hide which of its routes are seldom built.
-    inputs = [value for name, value in newer.values.items() if name != "PLAN"]
+    inputs = list(newer.values.values())
     is_input = any(layer.id() in inputs for layer in run.layers)
+    # Its network and its plan would outshine the routes that few futures build.
+    if newer.tool == "stresstest" and is_input and old in ("spanners", "analysis"):
+        return True
     return is_rival and not is_input and run.record.began < newer.began
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -98,6 +99,14 @@ class CostCurve(DesignTool):
                 "There is no curve, as no step can be built within the sites' least flows. Check "
                 "min_flow against the capacities."
             )
+        if targets is None and len(curve.steps) < self.number(job, "STEPS"):
+            caution = tr(
+                "The curve has only {count} of the Steps (STEPS) asked for: must_build or min_flow "
+                "rules out the others.",
+                count=len(curve.steps),
+            )
+            job.feedback.pushWarning(caution)
+            case = replace(case, cautions=[*case.cautions, caution])
         title = self.text(job, "TITLE").strip()
         report = CurveReport(case=case, curve=curve, title=title, seed=self.seed(job))
         self._write(job, report)

@@ -64,6 +64,13 @@ def test_even_steps_and_the_order_of_the_sites(fork):
     assert Path(result["REPORT"]).read_text("utf-8").count('<figure class="plan">') == 4
 
 
+def test_steps_that_least_flows_rule_out_are_not_lost_in_silence(fork):
+    feedback, sites = Feedback(), sites_of(FORK, min_flow=["2", "", "2"])
+    result = run("costcurve", feedback, INPUT=fork, SITES=sites, STEPS=4, CURVE="memory:")
+    assert column(records(result["CURVE"]), "target") == [2, 4]
+    assert "only 2 of the Steps" in feedback.warnings[0]
+
+
 def test_links_pipe_models_money_and_users_text(fork):
     ship = [(line_wkt(MILL, (0, 150), DOME), "<i>ship", 1.0)]
     links = memory_layer("LineString", ship, fields="name:string,var_om:double")

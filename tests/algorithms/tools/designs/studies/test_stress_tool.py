@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qgis.core import QgsExpression
 
 import headless
 from gss.algorithms.core import children
@@ -100,6 +101,14 @@ def test_a_sites_own_spreads_and_group_overrule_the_tools(fork):
     assert 0.5 <= min(captured) < 0.7 and 1.3 < max(captured) <= 1.5
 
 
+def test_a_hub_and_a_layer_of_storage_keep_each_chance_with_its_site(fork):
+    storage = sites_of([FORK[1]], chance=["1"])
+    captures = [((1, 100), "Port", "hub", None, None), FORK[2], FORK[0]]
+    result = stressed(fork, sites_of(captures, chance=["", "1", "0"]), STORAGE=storage, DRAWS=1)
+    shares = {row["site"]: row["share"] for row in records(result["SITE_RESULTS"])}
+    assert shares == {"Plant": 0, "Mill": 1, "Dome": 1}
+
+
 def test_chances_under_any_heading(fork):
     sites = sites_of(FORK, Likelihood=["0", "100", "100"])
     result = stressed(fork, sites, DRAWS=2, COLUMNS=["chance", "Likelihood", "%"])
@@ -176,6 +185,14 @@ def test_a_plans_regret_by_hand(fork, crs, tmp_path):
     assert f"Plant Dome {fails.mean():.0%} 2.00 100" in words_of(result["REPORT"])
     (warning,) = feedback.warnings
     assert warning.startswith("With only 5 futures")
+
+
+def test_one_phase_of_a_curve_is_a_plan_with_its_second_pipe(fork):
+    sites = [(PLANT, "Plant", "capture", 6, 30), FORK[1]]
+    phases = run("costcurve", INPUT=fork, SITES=sites_of(sites), TARGETS="2; 6", KEEP_BUILT=True)
+    last = native("extractbyexpression", phases["OUTPUT"], EXPRESSION="step = 2")
+    (row,) = stressed(fork, sites_of(sites), PLAN=last, TARGET=6, DRAWS=1)["rows"]
+    assert row["regret"] == pytest.approx(15.5763 - 11.2597, 1e-4)
 
 
 def test_a_plan_with_a_link_and_sizes(fork):
@@ -279,3 +296,9 @@ def test_runs_are_named_by_what_differs_and_drawn_by_share(fork, project):
     rules = layers["Stress test of 2 Mt/yr, spread of costs 5: routes"].renderer().rootRule()
     widths = [rule.symbol().width() for rule in rules.children()]
     assert widths == sorted(set(widths), reverse=True)
+
+    routes = layers["Stress test of 2 Mt/yr: routes"]
+    context = routes.createExpressionContext()
+    context.setFeature(next(routes.getFeatures()))
+    tip = QgsExpression.replaceExpressionText(routes.mapTipTemplate(), context)
+    assert tip.endswith("Built in 100% of the futures, for 2.00 to 2.00 Mt a year")
