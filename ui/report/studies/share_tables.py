@@ -59,10 +59,10 @@ def backbone_table(report: StressReport) -> str:
     if len(systems) <= MOST_SYSTEMS_NAMED:
         return ""
     shown = systems[:MOST_ROWS]
-    rows = (
-        (listed(one.starts, 4), listed(one.ends, 4), *flows, one.length_km)
+    rows: list[list[Cell]] = [
+        [listed(one.starts, 4), listed(one.ends, 4), *flows, one.length_km]
         for one, flows in zip(shown, _even_flows([one.busiest.flows for one in shown]))
-    )
+    ]
     note = tr("Each row is a connected system, with the flows of its busiest route.")
     if len(systems) > MOST_ROWS:
         note += " " + tr("Another {count:,} carry less.", count=len(systems) - MOST_ROWS)
