@@ -38,6 +38,8 @@ _PATIENCE, _PATIENCE_WHILE_SOLVING = 2, 8
 _FINALISTS = 6
 # From other designs, less of the work goes to fresh starts.
 _SHARE_OF_STARTS_IF_GIVEN = 0.25
+# Of the first round's work: for a fair design early, in case the time limit ends the search.
+_SHARE_OF_POLISH = 0.06
 
 
 class Effort(NamedTuple):
@@ -107,7 +109,8 @@ class Designer:
             if has_starts:
                 self._search.improve(self._work_planned, _SHARE_OF_STARTS_IF_GIVEN)
             else:
-                self._search.start_anew(self._work_planned)
+                self._search.polish(_SHARE_OF_POLISH * self._work_planned)
+                self._search.start_anew((1 - _SHARE_OF_POLISH) * self._work_planned)
 
     def _search_and_prove(self) -> None:
         with Solver() as solver:
@@ -125,6 +128,7 @@ class Designer:
         """Until they no longer gain. The solver then has the machine to itself."""
         search, prover = self._search, self._standing.prover
         work = max(self._effort.times, 0.01) * quick_work(self._graph, search.engine)
+        search.polish(_SHARE_OF_POLISH * work)
         in_vain = 0
         while in_vain < (_PATIENCE_WHILE_SOLVING if prover and not prover.is_done else _PATIENCE):
             before = search.best

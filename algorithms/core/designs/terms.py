@@ -24,6 +24,11 @@ class Lines(NamedTuple):
     slopes: Floats
     limits: Floats
 
+    def cost_of(self, flow: float) -> Floats:
+        """About what one flow would cost on each route: by the first line that holds it."""
+        line = min(int(np.searchsorted(self.limits, flow)), len(self.limits) - 1)
+        return self.fixed[:, line] + self.slopes[:, line] * flow
+
     def cost_on(self, route: int, flows: Floats) -> Floats:
         """What each of some flows, of 0 or more, would cost on one route."""
         fixed, slopes, largest = self.fixed[route], self.slopes[route], self.limits[-1]

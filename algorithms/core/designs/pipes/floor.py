@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...progress import Progress
 from .hydraulics import pressure_loss, pump_power
 from .prices.europe import LARGEST_PUMP_UNIT_KW
 from .table import TOLERANCE, RouteLengths, SizeTable
@@ -90,9 +91,14 @@ def closest_cost_floor(
     lengths: RouteLengths,
     *,
     lines: int = 4,
+    progress: Progress | None = None,
 ) -> CostFloor:
     """The floor that is highest for a good design's flows. It holds for all others too."""
-    floors = [cost_floor(table, lengths, lines=lines, pooled=share) for share in _POOLED_SHARES]
+    progress = progress or Progress()
+    floors = []
+    for share in _POOLED_SHARES:
+        floors.append(cost_floor(table, lengths, lines=lines, pooled=share))
+        progress.advance(1 / len(_POOLED_SHARES))
     return max(floors, key=lambda floor: floor.of(tails, heads, flows))
 
 

@@ -51,7 +51,7 @@ class Prover:
         self._solver, self._progress = solver, progress.quiet()
         self._deadline, self._gap = deadline, gap
 
-        terms = relaxed_terms(terms, design)
+        terms = relaxed_terms(terms, design, self._progress)
         scale = turnover(design) or _least_cost(terms)
         self._money = handy_unit(scale, largest=1e6)
         self._model = DesignProgram(terms, self._money, self._progress)

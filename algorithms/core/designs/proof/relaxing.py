@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...progress import Progress
 from ..costing import Design
 from ..pipes.floor import closest_cost_floor
 from ..terms import Lines, SiteTerms, Terms
@@ -19,20 +20,20 @@ from ..terms import Lines, SiteTerms, Terms
 TINY_FLOW = 1e-6
 
 
-def relaxed_terms(terms: Terms, design: Design) -> Terms:
+def relaxed_terms(terms: Terms, design: Design, progress: Progress) -> Terms:
     """They hold for every design that is no dearer than this one."""
-    terms = _with_floor_for_pumps(terms, design)
+    terms = _with_floor_for_pumps(terms, design, progress)
     terms = _without_the_unaffordable(terms, design.yearly_cost)
     return _with_tiny_sites_free(terms)
 
 
-def _with_floor_for_pumps(terms: Terms, design: Design) -> Terms:
+def _with_floor_for_pumps(terms: Terms, design: Design, progress: Progress) -> Terms:
     """The table of sizes overcharges pumps, so its optimum would be no bound."""
     problem, table = terms.problem, terms.problem.size_table
     if table is None or table.model.pumping is None:
         return terms
-    ends = problem.tails, problem.heads
-    floor = closest_cost_floor(table, *ends, design.flows.routes, problem.route_lengths)
+    network = problem.tails, problem.heads, design.flows.routes, problem.route_lengths
+    floor = closest_cost_floor(table, *network, progress=progress)
     lines = Lines(floor.fixed, floor.slopes, limits=np.full(floor.fixed.shape[1], np.inf))
     # CO2 enters new pipes with pressure in hand: from a source, a link or a pipe already built.
     site_slopes = terms.sites.slope - floor.rebate * terms.sites.is_source

@@ -80,7 +80,6 @@ class Annealer:
 
     def state(self) -> State:
         self._set_climate(Climate())
-        self._engine.anneal(self._space, 0)
         flows = np.array(self._space.flow[::2])
         return State(flows, np.array(self._space.cost), self._graph.is_valid(flows))
 
@@ -162,8 +161,10 @@ class Annealer:
         self._space.period_cost[:] = self._engine.store(curves.period_cost)
 
     def _set_climate(self, climate: Climate) -> None:
+        """Every run of moves begins here, so the edges' costs are brought up to date."""
         # Numba compiles anew for any other type.
         self._space = self._space._replace(climate=Climate(*map(float, climate)))
+        self._engine.reprice(self._space)
 
     def _anneal(self, work: float, climate: Climate) -> None:
         self._set_climate(climate)

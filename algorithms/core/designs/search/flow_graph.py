@@ -86,6 +86,13 @@ class FlowGraph:
                 return float(np.median(costs[costs > 0]))
         return 0.0
 
+    @property
+    def typical_flow(self) -> float:
+        """Of a source, in units."""
+        sites = self.terms.sites
+        capacities = self.highest[self.sites][(sites.most > 0) & sites.is_source]
+        return max(float(np.median(capacities)), 1.0) if len(capacities) else 1.0
+
     def is_valid(self, flows: Floats) -> bool:
         """Whether the target and the commitments are met. The moves keep to all else."""
         slack = 1e-9 * self.total
@@ -130,7 +137,6 @@ class FlowGraph:
     def _scales(self) -> Scales:
         sites, curves = self.terms.sites, self.curves
         is_usable = sites.most > 0
-        capacities = self.highest[self.sites][is_usable & sites.is_source]
         storage = sites.least_per_tonne()[is_usable & ~sites.is_source]
         periods = np.ceil(self.total / curves.period)
         all_at_once = curves.fixed.sum() + np.abs(curves.slopes).sum() * self.total
@@ -138,7 +144,7 @@ class FlowGraph:
         route_costs = curves.fixed[self.first_piece[self.routes]]
         return Scales(
             target=self.total if self.has_target else 0.0,
-            typical_flow=max(float(np.median(capacities)), 1.0) if len(capacities) else 1.0,
+            typical_flow=self.typical_flow,
             cheapest_storage=float(storage.min(initial=np.inf) / self.unit.in_a_mt),
             penalty=float(4 * all_at_once + 1),
             reference_edge=self.routes.start + int(np.argmax(np.append(route_costs, 0))),
@@ -147,9 +153,7 @@ class FlowGraph:
     def _weights(self, scales: Scales) -> Floats:
         """Routes differ in little but their length, so one price serves a search for them all."""
         weights = np.full(self.edge_count, float(NONE))
-        lines, flow = self.terms.lines, scales.typical_flow / self.unit.in_a_mt
-        line = min(int(np.searchsorted(lines.limits, flow)), len(lines.limits) - 1)
-        costs = lines.fixed[:, line] + lines.slopes[:, line] * flow
+        costs = self.terms.lines.cost_of(scales.typical_flow / self.unit.in_a_mt)
         if len(costs) and (reference := costs[scales.reference_edge - self.routes.start]):
             weights[self.routes] = costs / reference
         return weights

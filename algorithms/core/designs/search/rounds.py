@@ -1,4 +1,4 @@
-"""The search: fresh starts, and then reheats of the best flow, each crossed with those before."""
+"""The search: a first look, fresh starts, and reheats of the best, each crossed with the rest."""
 
 from __future__ import annotations
 
@@ -12,15 +12,16 @@ from ...arrays import Floats
 from .annealer import Annealer, Cooling, State
 from .crossing import crossed
 from .flow_graph import FlowGraph
+from .greedy import greedy_flows
 from .moves.engines import Engine
 
 _START = Cooling(heat=2.0, reach=3.0, stiffness=2.0, steps=30)
 _REHEAT = Cooling(heat=1.0, reach=1.0, stiffness=0.5, steps=8)
 _SKETCH, _AFTER_SKETCH = _START._replace(heat=0.2), _START._replace(heat=1.5)
-_FIRST_LOOK = Cooling(heat=0.1, reach=1.0, stiffness=2.0, steps=15)
+_POLISH = Cooling(heat=0.3, reach=1.0, stiffness=2.0, steps=15)
 
 # Work for each edge of the graph, and for each edge in use.
-_FIRST_LOOK_WORK, _START_WORK = 15, 800
+_FIRST_LOOK_WORK, _START_WORK = 4, 800
 _REHEAT_WORK = 700
 # Of all work: for fresh starts, which alone can change the choice of large reservoirs.
 _SHARE_OF_STARTS = 0.4
@@ -62,7 +63,18 @@ class Search:
 
     def take_a_first_look(self) -> None:
         """Find some valid flow, with little work."""
-        self._start_afresh(_FIRST_LOOK_WORK * self._graph.edge_count, _FIRST_LOOK)
+        self._annealer.load(self._empty.flows)
+        self._annealer.keep_commitments()
+        self._annealer.load(greedy_flows(self._graph, self._annealer.state().flows))
+        self._finish_and_cross(_FIRST_LOOK_WORK * self._graph.edge_count)
+
+    def polish(self, work: float) -> None:
+        """Take the best flow's easy savings. On a large graph, a fresh start is long in coming."""
+        self._annealer.load(self.best.flows)
+        self._annealer.keep_commitments()
+        for part in (0.25 * work, 0.75 * work):
+            self._annealer.cool(0.8 * part, _POLISH)
+            self._finish_and_cross(0.2 * part)
 
     def adopt(self, flows: Floats) -> None:
         """Take in a flow from elsewhere, as it is and then mended."""
@@ -88,7 +100,7 @@ class Search:
         for _ in range(starts):
             # Each way of starting has its own blind spots, so they take turns.
             if self._starts_made % 2:
-                self._start_afresh(for_starts / starts, _START)
+                self._start_afresh(for_starts / starts)
             else:
                 self._start_from_a_sketch(for_starts / starts)
             self._starts_made += 1
@@ -104,10 +116,10 @@ class Search:
         seed = int(self._random.integers(2**31))
         return Annealer(self._graph, self.engine, seed=seed, report=self._report)
 
-    def _start_afresh(self, work: float, cooling: Cooling) -> None:
+    def _start_afresh(self, work: float) -> None:
         self._annealer.load(self._empty.flows)
         self._annealer.keep_commitments()
-        self._annealer.cool(0.9 * work, cooling)
+        self._annealer.cool(0.9 * work, _START)
         self._finish_and_cross(0.1 * work)
 
     def _start_from_a_sketch(self, work: float) -> None:

@@ -20,6 +20,9 @@ from gss.algorithms.core import (
 )
 from gss.algorithms.core.children import Child, NoChild
 from gss.algorithms.core.designs.costing import costed
+from gss.algorithms.core.designs.search.flow_graph import FlowGraph
+from gss.algorithms.core.designs.search.greedy import greedy_flows
+from gss.algorithms.core.designs.terms import terms_of
 from gss.algorithms.core.plans.solver import solves_whole_numbers
 from support.seeded_designs import seeded_problem
 from support.tiny_designs import brute_force, plain_problem, rich_problem, spread_problem
@@ -194,3 +197,15 @@ def test_free_routes_leave_no_co2_going_round():
     free = replace(problem, construction=0 * problem.construction, pipe_model=us_pipe_model())
     flows = design_network(free, quick=True, effort=0.1).design.flows.routes
     assert 0 < np.abs(flows).max() <= problem.target * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("goal", [{}, {"target": None, "credit": 70}])
+def test_the_greedy_flow_is_a_valid_design_before_any_move(goal):
+    problem = replace(seeded_problem(200), **goal)
+    graph = FlowGraph(terms_of(problem))
+    flows = greedy_flows(graph, np.zeros(graph.edge_count))
+    design = costed(problem, graph.design_flows(flows))
+    if problem.target:
+        assert design.captured == pytest.approx(problem.target)
+    else:
+        assert design.yearly_cost < 0

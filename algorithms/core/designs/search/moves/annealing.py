@@ -6,7 +6,7 @@ from math import inf, log
 
 from .cycles import best_amount, forget, price_of_cycle, return_arc_from, room_in_cycle, send, trace
 from .paths import best_meeting, explore, label_of
-from .prices import price_of_more, reprice
+from .prices import price_of_more
 from .proposals import propose, room_on
 from .workspace import BACK, NONE, ONWARD, RETURN, STAMP, STORE, SUPPLY, WORK, Workspace, chance
 
@@ -19,7 +19,6 @@ _WORK_OF_A_MOVE = 4
 
 def anneal(space: Workspace, work: int) -> None:
     """Try moves in the workspace's climate. Work is about a vertex searched."""
-    reprice(space)
     counters, edges = space.counters, len(space.cost)
     last, draws = counters[WORK] + work, 0
     while counters[WORK] < last:
@@ -104,7 +103,6 @@ def repair(space: Workspace, edge: int, work: int) -> bool:
     Return whether `work` ran out while there was more to do. As in a maximum flow, a way is found
     if there is any.
     """
-    reprice(space)
     last = space.counters[WORK] + work
     step = inf
     while space.counters[WORK] < last:
@@ -115,7 +113,7 @@ def repair(space: Workspace, edge: int, work: int) -> bool:
         if lacking <= 0:
             return False
         step = min(step, lacking)
-        length, _ = find_cycle(space, arc, step, len(space.order), inf)
+        length = find_any_cycle(space, arc, step)
         space.counters[WORK] += _WORK_OF_A_MOVE
         if length:
             send(space, length, min(lacking, room_in_cycle(space, length)))
@@ -126,3 +124,14 @@ def repair(space: Workspace, edge: int, work: int) -> bool:
             # Even if work runs out, go down until a way is found, or none is left.
             step, last = step // 2, max(last, space.counters[WORK] + 1)
     return True
+
+
+def find_any_cycle(space: Workspace, arc: int, amount: float) -> int:
+    """Near a site at first, as thousands may be committed. The target is worth a whole search."""
+    everywhere = len(space.order)
+    budget = everywhere if arc >> 1 == RETURN else int(space.climate.reach)
+    length, _ = find_cycle(space, arc, amount, budget, inf)
+    while not length and budget < everywhere:
+        budget = 8 * budget + 1
+        length, _ = find_cycle(space, arc, amount, budget, inf)
+    return length

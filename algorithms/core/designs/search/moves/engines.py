@@ -27,13 +27,16 @@ class Engine(NamedTuple):
     """
 
     name: str
+    reprice: Callable[[Workspace], None]
     anneal: Callable[[Workspace, int], None]
     repair: Callable[[Workspace, int, int], bool]
     store: Callable[[Any], Any]
     slice_work: int
 
 
-PYTHON = Engine(NUMPY, annealing.anneal, annealing.repair, np.ndarray.tolist, 15_000)
+PYTHON = Engine(
+    NUMPY, prices.reprice, annealing.anneal, annealing.repair, np.ndarray.tolist, 15_000
+)
 
 # Once tried: the compiled engine, or why there is none.
 _tried: list[Engine | str] = []
@@ -70,6 +73,7 @@ def _load(example: Callable[[Engine], Workspace]) -> Engine | str:
                 _register(numba)
             engine = _compile(numba, cache)
             space = example(engine)
+            engine.reprice(space)
             engine.anneal(space, 0)
             engine.repair(space, workspace.RETURN, 0)
             return engine
@@ -101,6 +105,10 @@ def _compile(numba: Any, cache: bool) -> Engine:
     digest = int(hashlib.sha256(sources).hexdigest()[:15], 16)
     jit = numba.njit(cache=cache, nogil=True, error_model="numpy")
 
+    def reprice(space: Workspace) -> int:
+        prices.reprice(space)
+        return digest
+
     def anneal(space: Workspace, work: int) -> int:
         annealing.anneal(space, work)
         return digest
@@ -111,4 +119,4 @@ def _compile(numba: Any, cache: bool) -> Engine:
     compiled = jit(anneal)
     if not hasattr(compiled, "signatures"):
         raise RuntimeError("it does not compile")
-    return Engine(NUMBA, compiled, jit(repair), np.array, 250_000)
+    return Engine(NUMBA, jit(reprice), compiled, jit(repair), np.array, 250_000)
