@@ -129,7 +129,7 @@ def test_the_demo_leaves_a_network_a_design_and_its_report(provider, tmp_path):
     assert "#0072b2" in {picture.pixelColor(x, 400).name() for x in range(picture.width())}
 
 
-def test_pip_gives_the_core_and_the_manuals_example_runs_without_qgis(tmp_path):
+def test_pip_gives_the_core_and_the_manuals_examples_run_without_qgis(tmp_path):
     check_output(
         sys.executable,
         "-m",
@@ -142,9 +142,10 @@ def test_pip_gives_the_core_and_the_manuals_example_runs_without_qgis(tmp_path):
     )
     for absent in ("qgis", "PyQt5", "osgeo", "shapely"):
         (tmp_path / "site" / f"{absent}.py").write_text("raise ModuleNotFoundError('absent')")
-    code, printed = re.findall(
-        r"```\w*\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S
-    )[1:3]
+    page = (ROOT / "docs" / "python.md").read_text()
+    examples = re.findall(r"```python\n([^`]*)```\n\n```\n([^`]*)```", page)
+    assert len(examples) == 3
+    code, printed = map("".join, zip(*examples))
     assert check_output(sys.executable, "-c", code, cwd=tmp_path / "site") == printed
 
 
