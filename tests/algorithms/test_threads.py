@@ -66,6 +66,7 @@ def inputs(provider, tmp_path_factory):
         "greedysubsetspanner": study,
         "greedyspanner": study,
         "delaunayspanner": study,
+        "networkfromlines": {"INPUT": routes, "SITES": sites},
         "comparespanners": study,
         "connectsites": plan,
         "designccsnetwork": {**plan, "GOAL": 1, "TARGET": 2},

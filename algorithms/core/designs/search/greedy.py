@@ -20,6 +20,8 @@ _MOST_ATTEMPTS = 5
 
 def greedy_flows(graph: FlowGraph, flows: Floats) -> Floats:
     """Add to `flows` until the target is met, or while it pays."""
+    if not graph.highest[graph.tails == SUPPLY].any():
+        return flows
     prices, highest = _prices_of_a_tonne(graph), graph.highest.copy()
     for _ in range(_MOST_ATTEMPTS):
         filled = _Filling(graph, flows.copy(), prices, highest).run()
@@ -31,8 +33,7 @@ def greedy_flows(graph: FlowGraph, flows: Floats) -> Floats:
 
 
 def _prices_of_a_tonne(graph: FlowGraph) -> Floats:
-    lines, ways = graph.terms.lines, graph.terms.ways
-    sites = graph.terms.sites
+    lines, ways, sites = graph.terms.lines, graph.terms.ways, graph.terms.sites
     capacities = sites.most[sites.is_source]
     # The mean over tonnes, not over sources: the large ones matter most.
     flow = _SOURCES_TO_A_PIPE * np.average(capacities, weights=capacities)
@@ -40,7 +41,7 @@ def _prices_of_a_tonne(graph: FlowGraph) -> Floats:
     prices[graph.routes] = lines.cost_of(flow) / flow
     flows = np.where(ways.most > 0, np.minimum(ways.most, flow), flow)
     prices[graph.ways] = (ways.slope + ways.fixed / flows).clip(0)
-    prices[graph.sites] = graph.terms.sites.least_per_tonne()
+    prices[graph.sites] = sites.least_per_tonne()
     return prices
 
 
