@@ -11,6 +11,7 @@ from qgis.core import QgsMapLayer, QgsMapLayerLegendUtils
 from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.core.arrays import Floats
+from ...algorithms.core.graphs.grid import DIRECTION_NAMES
 from ...algorithms.translation import tr
 from . import palette
 
@@ -18,6 +19,7 @@ _MARK = "<!-- Written by GSS, and replaced with its raster. -->"
 _QUANTILES = (0.02, 0.3, 0.6, 0.85, 0.99)
 _BEYOND_ANY_COST = 3e38
 _EVEN_LENGTHS = 1.05
+_EAST, _SOUTH = map(DIRECTION_NAMES.index, ("E", "S"))
 
 
 class Stop(NamedTuple):
@@ -40,8 +42,8 @@ def apply_style_file(style: Path, heading: str, layer: QgsMapLayer) -> None:
         QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, heading)
 
 
-def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False) -> str:
-    """QML that shades band 1 from pale to dark. Its values are the costs of so many `km`."""
+def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False, band: int = 1) -> str:
+    """QML that shades a band from pale to dark. Its values are the costs of so many `km`."""
     sample = costs[:: max(1, len(costs) // 300), :: max(1, costs.shape[1] // 300)]
     sample = sample[np.isfinite(sample)]
     values = np.quantile(sample / km, _QUANTILES).tolist() if len(sample) else [0.0]
@@ -62,16 +64,24 @@ def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False) -> str
     span = stops[0].value, stops[-1].value
     # A legend has no row for NoData, so one is made for a cost that no cell comes near.
     stops.append(Stop(_BEYOND_ANY_COST, palette.BLOCKED, tr("blocked")))
-    return shaded_style(stops, span, blended=True, no_data=palette.BLOCKED)
+    return shaded_style(stops, span, blended=True, no_data=palette.BLOCKED, band=band)
 
 
-def cost_grid_style(steps: Floats, east_km: Floats) -> str:
-    """Shaded by the steps east. `east_km` has their lengths, which may vary over the grid."""
-    lengths = east_km[east_km > 0]
-    if not len(lengths):
-        return cost_style(steps[..., 0], is_rough=True)
-    is_rough = lengths.max() > _EVEN_LENGTHS * lengths.min()
-    return cost_style(steps[..., 0], float(np.median(lengths)), is_rough=is_rough)
+def cost_grid_style(steps: Floats, km: Floats) -> str:
+    """Shaded by the steps east, or south if their lengths in `km` vary less, as in degrees."""
+    way = _EAST
+    if _unevenness(km[..., _EAST]) > max(_EVEN_LENGTHS, _unevenness(km[..., _SOUTH])):
+        way = _SOUTH
+    lengths = km[..., way]
+    usual_km = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 1.0
+    is_rough = _unevenness(lengths) > _EVEN_LENGTHS
+    return cost_style(steps[..., way], usual_km, is_rough=is_rough, band=way + 1)
+
+
+def _unevenness(km: Floats) -> float:
+    """The longest step over the shortest."""
+    lengths = km[km > 0]
+    return float(lengths.max() / lengths.min()) if len(lengths) else np.inf
 
 
 def shaded_style(
@@ -81,8 +91,9 @@ def shaded_style(
     blended: bool,
     opacity: float = 1.0,
     no_data: str = "",
+    band: int = 1,
 ) -> str:
-    """QML for band 1. Unless `blended`, a stop's colour holds from the stop before up to it."""
+    """QML for one band. Unless `blended`, a stop's colour holds from the stop before up to it."""
     items = "\n          ".join(
         f'<item value="{value:.6g}" color="{colour}" alpha="255" label="{escape(label)}"/>'
         for value, colour, label in stops
@@ -94,8 +105,9 @@ def shaded_style(
 {_MARK}
 <qgis version="3.22.0" styleCategories="Symbology">
   <pipe>
-    <rasterrenderer type="singlebandpseudocolor" band="1" opacity="{opacity:g}" alphaBand="-1"
-        nodataColor="{no_data}" classificationMin="{low:.6g}" classificationMax="{high:.6g}">
+    <rasterrenderer type="singlebandpseudocolor" band="{band}" opacity="{opacity:g}"
+        alphaBand="-1" nodataColor="{no_data}"
+        classificationMin="{low:.6g}" classificationMax="{high:.6g}">
       <rastershader>
         <colorrampshader colorRampType="{kind}" clip="0"
             minimumValue="{low:.6g}" maximumValue="{high:.6g}">

@@ -45,8 +45,7 @@ def write_grid_output(
     with job.outputs.file("OUTPUT") as path:
         recipe = [job.recipe.heading, *job.recipe.lines()]
         write_cost_grid(path, grid, frame, recipe, progress, crossings)
-        east_km = Ground(frame).step_lengths(8).km[..., 0]
-        qml = cost_grid_style(grid.costs, east_km)
+        qml = cost_grid_style(grid.costs, Ground(frame).step_lengths(8).km)
         style = write_raster_style(job, path, qml, tr("Cost of building"))
     job.present(tr("Cost grid"), OUTPUT=Look(source, style))
 

@@ -23,7 +23,8 @@ def legend_of(project, raster):
         ({"transform": (500_000, 30, 0, 4_200_000, 0, -70)}, ""),
         ({"crs": "EPSG:2965", "transform": (300_000, 100, 0, 1_600_000, 0, -100)}, ""),
         ({"crs": "EPSG:4326", "transform": (10, 0.01, 0, 60, 0, -0.01)}, ""),
-        ({"crs": "EPSG:4326", "transform": (10, 0.2, 0, 60, 0, -0.2)}, "about "),
+        ({"crs": "EPSG:4326", "transform": (10, 0.2, 0, 60, 0, -0.2)}, ""),
+        ({"crs": "EPSG:3857", "transform": (0, 50_000, 0, 9_000_000, 0, -50_000)}, "about "),
     ],
 )
 def test_the_legend_is_in_costs_a_km_on_any_cells(project, tmp_path, place, about):
