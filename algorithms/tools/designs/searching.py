@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingParameterEnum
 
+from ....ui.report.amounts import Money
 from ...core.designs.design import design_network
 from ...core.designs.designer import MOST_ROUTES_TO_PROVE
 from ...core.designs.problem import DesignProblem
@@ -14,7 +15,6 @@ from ...core.plans.solver import solves_whole_numbers
 from ...core.progress import Progress
 from ...dependencies import how_to_install
 from ...layers.designs.case import SearchSettings
-from ...layers.plans.figure_kinds import money
 from ...translation import tr
 from ..framework.parameters import real
 from ..framework.tool import Job, Tool
@@ -52,11 +52,13 @@ def search(
     currency: str,
     lower_target: bool,
 ) -> Outcome:
+    money = Money(currency)
+
     def show(cost: float, bound: float) -> None:
         text = tr(
             "Best so far: {cost} a year, with a gap of {gap} to the bound",
-            cost=money(f"{cost:,.6g}M", currency),
-            gap=money(f"{cost - bound:,.3g}M", currency),
+            cost=money.millions(cost, 6),
+            gap=money.millions(round(cost - bound, 6), 3),
         )
         job.feedback.setProgressText(text)
 
@@ -71,7 +73,7 @@ def search(
         watch=show,
     )
     log_design_engine(outcome.engine, job.feedback)
-    _log_proof(outcome, settings, currency, job.feedback)
+    _log_proof(outcome, settings, money, job.feedback)
     return outcome
 
 
@@ -96,7 +98,7 @@ def _why_not_numba() -> str:
 
 
 def _log_proof(
-    outcome: Outcome, settings: SearchSettings, currency: str, feedback: QgsProcessingFeedback
+    outcome: Outcome, settings: SearchSettings, money: Money, feedback: QgsProcessingFeedback
 ) -> None:
     if settings.quick and outcome.cut_short:
         feedback.pushWarning(
@@ -110,9 +112,9 @@ def _log_proof(
         return
     gap = tr(
         "This design is not proven the cheapest: another in the network may cost up to {gap} a "
-        "year less (the bound is {bound:,.7g}).",
-        gap=money(f"{outcome.design.yearly_cost - outcome.bound:,.4g}M", currency),
-        bound=outcome.bound,
+        "year less (the bound is {bound}).",
+        gap=money.millions(outcome.design.yearly_cost - outcome.bound),
+        bound=money.millions(outcome.bound, 6),
     )
     reason, can_be_mended = _why_not_proven(outcome, settings)
     say = feedback.pushWarning if can_be_mended else feedback.pushInfo

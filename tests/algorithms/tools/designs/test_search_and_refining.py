@@ -31,6 +31,14 @@ def field(tmp_path_factory, provider):
     return scattered(tmp_path_factory.mktemp("field"), seed=1)
 
 
+def test_a_gap_of_billions_is_written_without_an_exponent(field):
+    feedback = Feedback()
+    run(TOOL, feedback, **field[1], **QUICK, PRICE_FACTOR=1000)
+    gaps = [text for text in (*feedback.stages, *feedback.infos) if "bound" in text]
+    assert re.search(r"with a gap of \$\d+,\d{3}M to the bound", gaps[0])
+    assert not any("e+" in text for text in gaps)
+
+
 def test_a_quick_search_repeats_itself_and_shows_its_best_so_far(field):
     feedback = Feedback()
     first, second = (run(TOOL, feedback, **field[1], **QUICK, SEED=7) for _ in range(2))
