@@ -43,6 +43,19 @@ def test_designs_are_named_by_what_differs_and_only_the_newest_shows(study, proj
     assert widths(small)[2] == widths(first)[2] < widths(first)[4]
 
 
+@pytest.mark.parametrize(("crowd", "stay"), [(200, True), (2, False)])
+def test_a_crowd_of_nodes_gives_way_to_the_sites_of_its_design(
+    study, project, monkeypatch, crowd, stay
+):
+    monkeypatch.setattr("gss.ui.styles.runs.arriving._CROWD", crowd)
+    network = study.network(outputs=("OUTPUT", "NODES"))
+    (nodes,) = project.mapLayersByName("Standard, k = 1.5: nodes")
+    study.design(network, CREDIT=50)
+    shown = project.layerTreeRoot().checkedLayers()
+    assert network in shown
+    assert (nodes in shown) == stay
+
+
 def test_another_input_is_named_and_a_users_names_stay(study, project, tmp_path):
     mine = study.network(SNAP_DISTANCE=5)
     mine.setName("my network")

@@ -24,10 +24,12 @@ from .records import (
     keep_record,
     runs_among,
 )
-from .stacking import hide, stack
+from .stacking import hide, hide_alone, stack
 
 _COLOUR_PROPERTY = "gss/colour"
 _GOLDEN_ANGLE = 137.5
+# More nodes than this, with their labels, bury a design that marks its own sites.
+_CROWD = 200
 
 
 class Look(NamedTuple):
@@ -110,6 +112,8 @@ class Run:
         for run in runs:
             if _gives_way(run, self._record):
                 hide(self._project, run.layers)
+            elif (nodes := _crowding_nodes(run, self._record)) is not None:
+                hide_alone(self._project, nodes)
             # That file now holds this run's report.
             if run.record.report and run.record.report == self._record.report:
                 run.record.report = run.record.report_beside = ""
@@ -152,6 +156,15 @@ def _gives_way(run: KeptRun, newer: Record) -> bool:
     if newer.tool == "stresstest" and is_input and old in ("spanners", "analysis"):
         return True
     return is_rival and not is_input and run.record.began < newer.began
+
+
+def _crowding_nodes(run: KeptRun, newer: Record) -> QgsMapLayer | None:
+    """The nodes of the network that a design was made on, if they are too many."""
+    nodes, routes = run.output("NODES"), run.output("OUTPUT")
+    if nodes is None or routes is None or newer.tool not in ("designccsnetwork", "costcurve"):
+        return None
+    is_input = routes.id() == newer.values.get("INPUT")
+    return nodes if is_input and nodes.featureCount() > _CROWD else None
 
 
 def _free_colour(colours: tuple[str, ...], taken: set[str]) -> str:

@@ -74,6 +74,13 @@ def hide(project: QgsProject, layers: list[QgsMapLayer]) -> None:
             node.setItemVisibilityChecked(False)
 
 
+def hide_alone(project: QgsProject, layer: QgsMapLayer) -> None:
+    """The rest of its group stays, and so does a layer that a user has filed."""
+    node = project.layerTreeRoot().findLayer(layer)
+    if node is not None and _is_ours(node.parent()):
+        node.setItemVisibilityChecked(False)
+
+
 def _is_ours(node: QgsLayerTreeNode) -> bool:
     return bool(node.customProperty(_GROUP_PROPERTY))
 
