@@ -7,11 +7,11 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ....algorithms.catalogue import catalogue
+from ....algorithms.layers.vectors.network_layer import has_route_fields
 from ...styles.runs.records import Record, record_of
 from .steps import SITE_INPUTS, Kind
 
 _GRID_MAKERS = ("buildcostgrid", "importsimccsgrid")
-_ROUTE_FIELDS = {"cost", "from_node", "to_node"}
 
 
 def newest(project: QgsProject, kind: Kind) -> QgsMapLayer | None:
@@ -38,7 +38,7 @@ def is_a(layer: QgsMapLayer, kind: Kind) -> bool:
         return isinstance(layer, QgsRasterLayer) and tool in _GRID_MAKERS
     if kind is Kind.PIPES:
         return tool == "designccsnetwork" and _is_lines(layer)
-    if not _is_lines(layer) or not _ROUTE_FIELDS.issubset(layer.fields().names()):
+    if not _is_lines(layer) or not has_route_fields(layer.fields()):
         return False
     if kind is Kind.ROUTES:
         return tool not in ("costcurve", "stresstest", "priceroutes")
@@ -53,7 +53,7 @@ def is_plan(layer: QgsMapLayer) -> bool:
     if record is not None and record.tool in catalogue():
         return catalogue()[record.tool].group.id == "analysis"
     names = set(layer.fields().names())
-    return names >= _ROUTE_FIELDS and bool(names & {"flow", "flow_p50"})
+    return has_route_fields(layer.fields()) and bool(names & {"flow", "flow_p50"})
 
 
 def inputs_behind(project: QgsProject, routes: QgsMapLayer) -> dict[str, Any]:
