@@ -25,7 +25,7 @@ def gdal_names(source):
             owner = ast.unparse(node.func.value)
             is_other = re.match(
                 r"np|io$|Q[A-Z]|Qgs|ctypes|require|subprocess|threading|optimize|struct"
-                r"|configparser|price_lists|shapely|geometry$|shapes$",
+                r"|configparser|price_lists|shapely|geometry$|shapes$|expat|parser$|tables$|queue",
                 owner,
             )
             if re.match("[A-Z][a-z]", node.func.attr) and not is_other:
