@@ -174,9 +174,10 @@ class Globe:
         """Map points in a plane where circles on the ground are circles, about their `middle`."""
         angles = self.radians(points)
         centre = self.radians((points.mean(axis=0) if middle is None else middle)[None])[0]
-        longitude, latitude = np.degrees(
-            centre if np.isfinite(centre).all() else angles[0]
-        ).tolist()
+        if not np.isfinite(centre).all():
+            # Any place will do where even the first is off the globe, as callers refuse those.
+            centre = np.nan_to_num(angles[0])
+        longitude, latitude = np.degrees(centre).tolist()
         plane = self._unprojected(f"+proj=stere +lat_0={latitude} +lon_0={longitude}")
         return _Projection(plane, self._unprojected()).forward(angles)
 
