@@ -162,6 +162,9 @@ def as_text(value: Any) -> str:
     value = plain(value)
     if value is None:
         return ""
+    # Newer versions of QGIS take a text file's column of ones and zeros for booleans.
+    if isinstance(value, bool):
+        return str(int(value))
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     if hasattr(value, "toPyDateTime"):

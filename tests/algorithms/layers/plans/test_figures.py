@@ -189,6 +189,15 @@ def test_an_accountants_zero_and_minus():
     assert [site.per_tonne for site in figures.facilities] == [0, -5.5]
 
 
+def test_ones_and_zeros_that_qgis_took_for_booleans_are_numbers():
+    rows = [("POINT(0 0)", "A", True), ("POINT(1 0)", "B", False)]
+    source = Snapshot(memory_layer("Point", rows, fields="name:string,capacity:boolean"))
+    arguments = source, source.crs, QgsCoordinateTransformContext(), Feedback(), Progress()
+    figures = Figures([])
+    figures.read(source, read_sites(*arguments, id_field="name", role_field="", role="capture"), {})
+    assert [site.capacity for site in figures.facilities] == [1, 0]
+
+
 def test_a_stated_unit_overrules_the_heading():
     figures = read({"capacity (MT)": ["420000"]}, ["capacity", "", "t/yr"])
     assert figures.facilities[0].capacity == pytest.approx(0.42)
