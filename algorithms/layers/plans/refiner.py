@@ -30,7 +30,7 @@ from .plan import Plan
 # A smaller share of the cost is rounding, and no reason to leave the network.
 _LEAST_GAIN = 1e-9
 # Refining takes about as long as this many searches of the whole grid.
-_SWEEPS_A_ROUTE = 0.3
+_SWEEPS_A_ROUTE = 0.7
 
 
 class Refiner:

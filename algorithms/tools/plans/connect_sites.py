@@ -140,7 +140,7 @@ class ConnectSites(PlanTool):
         """Where on the bar they end: reading the network, reading costs, solving and refining."""
         if self.parameterAsBoolean(job.parameters, "EXACT", job.context):
             return (0.02, 0.05, 0.6, 0.98) if self._costs else (0.05, 0.05, 0.95, 0.95)
-        return (0.04, 0.08, 0.13, 0.99) if self._costs else (0.24, 0.36, 0.93, 0.93)
+        return (0.03, 0.06, 0.1, 0.99) if self._costs else (0.36, 0.44, 0.93, 0.93)
 
     def _solve(
         self,

@@ -142,7 +142,7 @@ def _design_all(tasks: list[_Task], workers: Executor, progress: Progress) -> li
 def _each_from_scratch(tasks: list[_Task], workers: Executor, progress: Progress) -> list[Design]:
     """Steps then learn from their neighbours, so that the search's noise leaves no bumps."""
     count = len(tasks)
-    designs = _design_all(tasks, workers, progress.part(0, 0.62, count))
+    designs = _design_all(tasks, workers, progress.part(0, 0.58, count))
 
     def from_neighbours(index: int, effort: float) -> _Task:
         near = [designs[other] for other in (index - 1, index + 1) if 0 <= other < count]
@@ -150,9 +150,9 @@ def _each_from_scratch(tasks: list[_Task], workers: Executor, progress: Progress
         return task._replace(seed=task.seed + 1, effort=effort, starts=[designs[index], *near])
 
     again = [from_neighbours(index, _FROM_NEIGHBOURS) for index in range(count)]
-    designs = _design_all(again, workers, progress.part(0.62, 0.93, count))
+    designs = _design_all(again, workers, progress.part(0.58, 0.84, count))
     # Down the curve and up again, one at a time, so that a gain can pass along all of it.
-    sweeping = progress.part(0.93, 1, 2 * count)
+    sweeping = progress.part(0.84, 1, 2 * count)
     for index in (*range(count - 2, -1, -1), *range(1, count)):
         (designs[index],) = _design_all([from_neighbours(index, _HANDING_ON)], workers, sweeping)
     return designs
