@@ -16,6 +16,7 @@ from ...arrays import Floats
 from ...progress import Progress
 from ..costing import Flows
 from ..terms import Terms
+from .cuts import NO_CHOICE, Arcs
 from .draft import Draft, Sum, handy_unit
 from .reach import most_on_edges
 from .relaxing import TINY_FLOW
@@ -46,6 +47,7 @@ class _Pipe(NamedTuple):
 class _Site(NamedTuple):
     flow: int
     most: float
+    opened: int = NO_CHOICE
 
 
 class _Line(NamedTuple):
@@ -87,6 +89,17 @@ class DesignProgram:
         noise = _NOISE * self._terms.total
         return Flows(*(np.where(np.abs(part) > noise, part, 0.0) for part in parts))
 
+    def arcs(self) -> Arcs:
+        sites, outside = self._terms.sites, self._terms.problem.node_count
+        arcs = [(one.arc.tail, one.arc.head, one.flow, one.built, one.most) for one in self._pipes]
+        for site, node, is_source in zip(self._sites, sites.nodes.tolist(), sites.is_source):
+            ends = (outside, node) if is_source else (node, outside)
+            arcs.append((*ends, site.flow, site.opened, site.most))
+        tails, heads, flow, choice, most = map(np.array, zip(*arcs))
+        # As in `_serve_sites`, more room keeps the factors in range.
+        most = most.clip(TINY_FLOW * self._terms.total) / self._mt
+        return Arcs(tails, heads, flow, choice, most, outside)
+
     def _flow(self, cost_per_tonne: float, most: float, least: float = 0) -> int:
         mt = self._mt
         return self._draft.variable(cost_per_tonne * mt, most / mt, least=least / mt)
@@ -111,14 +124,15 @@ class DesignProgram:
         if not most:
             return _Site(self._flow(0, 0), 0)
         flow = self._flow(sites.slope[index], most, least if sites.is_bound[index] else 0)
-        if sites.fixed[index] or sites.well[index] or least:
-            opened = self._choice(sites.fixed[index])
-            self._at_most(flow, [(opened, most)])
-            if least:
-                self._at_least(flow, opened, least)
-            if sites.well[index]:
-                self._add_wells(index, flow, opened)
-        return _Site(flow, most)
+        if not (sites.fixed[index] or sites.well[index] or least):
+            return _Site(flow, most)
+        opened = self._choice(sites.fixed[index])
+        self._at_most(flow, [(opened, most)])
+        if least:
+            self._at_least(flow, opened, least)
+        if sites.well[index]:
+            self._add_wells(index, flow, opened)
+        return _Site(flow, most, opened)
 
     def _add_wells(self, index: int, flow: int, opened: int) -> None:
         sites = self._terms.sites

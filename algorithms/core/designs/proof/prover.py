@@ -6,14 +6,16 @@ import math
 import time
 from collections.abc import Generator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Optional, TypeVar
 
 import numpy as np
 
+from ...arrays import Floats
 from ...plans.solver import Program, Solution, Solver, solves_whole_numbers
 from ...progress import Progress
 from ..costing import Design, Flows
 from ..terms import Terms
+from .cuts import Cuts
 from .draft import handy_unit
 from .program import DesignProgram
 from .relaxing import relaxed_terms
@@ -24,12 +26,23 @@ LEAST_SECONDS = 3.0
 _SOLVERS_GAP = 1e-6
 # No solver is trusted with costs that are more than this many times the design's.
 _WIDEST_RANGE = 1e9
+# Rounds of cuts end once the last two have brought less than this share of what all have.
+_LEAST_GAIN_OF_CUTS = 0.02
+# The search for cuts shares this process with the moves, and gives them a turn this often.
+_TURN_SECONDS = 0.05
+
+
+_Result = TypeVar("_Result")
 
 
 class _Job(NamedTuple):
     program: Program
     seconds: float
     gap: float = 0.0
+
+
+# Each job is answered by its solution. A step that has no job only gives the caller a turn.
+_Steps = Generator[Optional[_Job], Solution, _Result]
 
 
 class Prover:
@@ -62,10 +75,11 @@ class Prover:
 
     def poll(self) -> None:
         """Take the solver's answer if it has one, and give it the next job."""
-        if self.is_done or not self._solver.is_done():
+        if self.is_done or (self._is_solving and not self._solver.is_done()):
             return
+        answer = self._solver.result(self._progress) if self._is_solving else Solution()
         try:
-            self._submit(self._jobs.send(self._solver.result(self._progress)))
+            self._submit(self._jobs.send(answer))
         except StopIteration:
             self.is_done = True
 
@@ -74,15 +88,21 @@ class Prover:
         has_shrunk = 0 < turnover(design) < self._money
         return _SOLVERS_GAP * self._money if has_shrunk else 0.0
 
-    def _submit(self, job: _Job) -> None:
-        self._solver.submit(job.program, self._progress, job.seconds, job.gap)
+    def _submit(self, job: _Job | None) -> None:
+        self._is_solving = job is not None
+        if job is not None:
+            self._solver.submit(job.program, self._progress, job.seconds, job.gap)
 
-    def _plan(self) -> Generator[_Job, Solution, None]:
+    def _plan(self) -> _Steps[None]:
         program = self._model.program
-        relaxation = replace(program, whole=np.zeros_like(program.whole))
-        self._note((yield _Job(relaxation, max(self._seconds_left, LEAST_SECONDS))))
+        relaxation = _relaxed(program)
+        relaxed = yield _Job(relaxation, max(self._seconds_left, LEAST_SECONDS))
+        self._note(relaxed)
         self.has_relaxed = True
-        if not (solves_whole_numbers() and program.whole.any() and self._seconds_left > 0):
+        if not (solves_whole_numbers() and program.whole.any()):
+            return
+        program = yield from self._tighten(relaxed)
+        if self._seconds_left <= 0:
             return
 
         # A little under the gap asked for, which is measured again on the costed design.
@@ -95,6 +115,32 @@ class Prover:
             settled = yield _Job(replace(relaxation, least=least, most=most), LEAST_SECONDS)
             self._note(settled._replace(bound=-math.inf))
 
+    def _tighten(self, relaxed: Solution) -> _Steps[Program]:
+        """Add cuts, and relax again, for as long as that pays."""
+        cuts, bounds = Cuts(self._model.program, self._model.arcs()), [relaxed.bound]
+        while relaxed.values is not None and not _has_levelled(bounds):
+            has_new_rows = yield from self._cut_off(relaxed.values, cuts)
+            if not has_new_rows or self._seconds_left <= 0:
+                break
+            relaxed = yield _Job(_relaxed(cuts.tightened()), self._seconds_left)
+            bounds.append(relaxed.bound)
+            # Its flows are no better a design than the first relaxation's.
+            self._note(relaxed._replace(values=None))
+            if relaxed.values is not None:
+                cuts.drop_slack(relaxed.values)
+        return cuts.tightened()
+
+    def _cut_off(self, values: Floats, cuts: Cuts) -> _Steps[bool]:
+        has_new_rows, turn_began = False, time.monotonic()
+        for gave_a_row in cuts.add_broken(values):
+            has_new_rows |= gave_a_row
+            if self._seconds_left <= 0:
+                break
+            if time.monotonic() > turn_began + _TURN_SECONDS:
+                yield None
+                turn_began = time.monotonic()
+        return has_new_rows
+
     @property
     def _seconds_left(self) -> float:
         return self._deadline - time.monotonic()
@@ -104,6 +150,16 @@ class Prover:
             self.bounds.append(solution.bound * self._money)
         if solution.values is not None:
             self.found.append(self._model.flows(solution.values))
+
+
+def _relaxed(program: Program) -> Program:
+    return replace(program, whole=np.zeros_like(program.whole))
+
+
+def _has_levelled(bounds: list[float]) -> bool:
+    if len(bounds) < 3:
+        return False
+    return bounds[-1] - bounds[-3] <= _LEAST_GAIN_OF_CUTS * (bounds[-1] - bounds[0])
 
 
 def turnover(design: Design) -> float:
