@@ -14,6 +14,7 @@ from gss.algorithms.core.arrays import undirected_matrix
 from gss.algorithms.core.plans.forest import Demand, Forest
 from gss.algorithms.core.plans.refining import refined
 from measure import ENGINES, STRAY, Case, engine, print_table, run_tool, scratch, strays
+from releases import run_released_tool
 from support import real_data, reference
 
 Rows = Iterator[tuple[object, ...]]
@@ -141,9 +142,14 @@ def answers(data: Path) -> None:
             cost, bound = run["results"]["YEARLY_COST"], run["results"]["BOUND"]
             name = "{}, {} {}".format(folder.name, *list(goal.items())[1])
             gap = f"{cost - bound:.3f} ({(cost - bound) / abs(cost):.3%})"
-            yield name, known, f"{cost:.4f}", gap, f"{run['seconds']:.0f}", f"{run['pause']:.2f}"
+            released = run_released_tool("designccsnetwork", {**inputs, "TIME_LIMIT": 120})
+            seconds = (f"{one['seconds']:.0f}" for one in (run, released))
+            yield name, known, f"{cost:.4f}", gap, *seconds, f"{run['pause']:.2f}"
 
-    headings = ("case", "known, $M/yr", "ours", "gap to the bound", "seconds", "longest pause, s")
+    headings = (
+        "case", "known, $M/yr", "ours", "gap to the bound", "seconds", "the last release's",
+        "longest pause, s",
+    )  # fmt: skip
     print_table("Known answers, with a limit of 120 s", headings, rows())
     inputs = {
         "INPUT": scratch("candidates.gpkg"),
