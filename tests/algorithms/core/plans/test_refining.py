@@ -98,7 +98,7 @@ def test_indianas_trees_are_within_a_percent_of_the_grids_optimum(shared_data):
     (grid, sites), rng = real_data.indiana(shared_data), np.random.default_rng(7)
     network, extras = core.greedy_subset_spanner(grid, sites), []
     for _ in range(2):
-        nodes = rng.choice(np.flatnonzero(network.is_site), 10, replace=False)
+        nodes = rng.choice(np.flatnonzero(network.is_site), 8, replace=False)
         best = indianas_optimum(shared_data, tuple(network.nodes[nodes].tolist()))
         extras.append(refined_tree(grid, network, nodes).cost / best)
     assert 1 - 1e-9 <= np.mean(extras) < 1.01

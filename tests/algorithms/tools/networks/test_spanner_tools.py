@@ -88,9 +88,13 @@ def test_the_options_reach_the_core(inputs, method, prune):
     assert result["MAX_STRETCH"] == pytest.approx(max(within[p] / cheapest[p] for p in cheapest))
 
 
-def test_effort_and_seed_reach_the_core():
+def test_effort_and_seed_reach_the_core(tmp_path):
+    rng = np.random.default_rng(3)
+    raster = write_raster(tmp_path / "r.tif", rng.uniform(1, 6, (30, 30)))
+    sites = site_layer([divmod(cell, 30) for cell in rng.choice(900, 20, replace=False).tolist()])
+
     def network(**options):
-        return run("greedysubsetspanner", **SAMPLE_INPUTS, METHOD=2, **options)
+        return run("greedysubsetspanner", INPUT=raster, SITES=sites, METHOD=2, **options)
 
     pruned, first, other = network(EFFORT=0), network(EFFORT=20), network(EFFORT=20, SEED=1)
     assert first["ROUTE_COUNT"] < pruned["ROUTE_COUNT"]
