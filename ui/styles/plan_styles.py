@@ -7,7 +7,6 @@ from html import escape
 from qgis.core import (
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
-    QgsMarkerSymbol,
     QgsProperty,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
@@ -19,14 +18,13 @@ from ...algorithms.layers.plans.figure_kinds import money
 from ...algorithms.layers.vectors.network_layer import LINK_KIND, field_in
 from ...algorithms.translation import tr
 from . import palette
-from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
+from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases, shrinking
 from .vector_styles import describe_routes, route_ends
 
 _Property = QgsSymbolLayer.Property
 _IS_LINK = f"\"kind\" IS '{LINK_KIND}'"
-# On a map of a whole country, full symbols would bury the pipes. A legend has no scale.
+# On a map of a whole country, arrows would bury the pipes. A legend has no scale.
 _HAS_ROOM_FOR_AN_ARROW = 'coalesce("length_km" * 1e6 / @map_scale > 8, true)'
-_SHRINKING = "coalesce(scale_linear(@map_scale, 3e6, 15e6, 1, 0.5), 1)"
 
 
 def flow_width(field: str) -> str:
@@ -109,14 +107,8 @@ def _money_in_tip(layer: QgsVectorLayer, field: str, currency: str) -> str:
     return money(f'[% format_number("{field_in(layer.fields(), field)}", 2) %]M', sign)
 
 
-def _shrinking(symbol: QgsMarkerSymbol) -> QgsMarkerSymbol:
-    size = QgsProperty.fromExpression(f"{symbol.size()} * {_SHRINKING}")
-    symbol.symbolLayer(0).setDataDefinedProperty(_Property.PropertySize, size)
-    return symbol
-
-
 def style_pumps(layer: QgsVectorLayer, *, currency: str = "$") -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(_shrinking(marker("diamond", palette.YELLOW, 3.6))))
+    layer.setRenderer(QgsSingleSymbolRenderer(shrinking(marker("diamond", palette.YELLOW, 3.6))))
     _set_money_aliases(layer, currency)
     set_aliases(
         layer, route_id=tr("Route"), lane=tr("Pipe on its route"), at_km=tr("At (km)"),
@@ -137,9 +129,9 @@ def style_site_results(layer: QgsVectorLayer, *, currency: str = "$") -> None:
         ("storage", "circle", palette.STORAGE, tr("Storage"), tr("Storage, not built")),
     ):
         own = f'"role" = \'{role}\' AND "built"'
-        rules.append((built, f"{own} = 1", _shrinking(marker(shape, colour, 3.4))))
+        rules.append((built, f"{own} = 1", shrinking(marker(shape, colour, 3.4))))
         rules.append(
-            (unbuilt, f"{own} = 0", _shrinking(marker(shape, palette.WHITE, 2.2, palette.GREY)))
+            (unbuilt, f"{own} = 0", shrinking(marker(shape, palette.WHITE, 2.2, palette.GREY)))
         )
         # Reservoirs are often stacked, and those that are built must show.
         rules[-2][2].symbolLayer(0).setRenderingPass(1)

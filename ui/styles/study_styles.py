@@ -22,7 +22,7 @@ from ...algorithms.text.units import Measure
 from ...algorithms.translation import tr
 from . import palette
 from .plan_styles import flow_width, style_pipes, style_site_results
-from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases
+from .symbols import cased_lines, escaped, label_by, marker, rule_renderer, set_aliases, shrinking
 from .vector_styles import describe_routes
 
 # Shares of the futures.
@@ -72,13 +72,17 @@ def style_site_shares(layer: QgsVectorLayer) -> None:
     rules = []
     for (role, shape, colour), name in zip(_ROLES, (tr("Capture"), tr("Storage"))):
         for words, shares, symbol in (
-            (tr("in 90% or more"), f">= {BACKBONE}", marker(shape, colour, 4)),
+            (tr("in 90% or more"), f">= {BACKBONE}", shrinking(marker(shape, colour, 4))),
             (
                 tr("in 10 to 90%"),
                 f'< {BACKBONE} AND "share" >= {SELDOM}',
-                marker(shape, colour, 2.6),
+                shrinking(marker(shape, colour, 2.6)),
             ),
-            (tr("in under 10%"), f"< {SELDOM}", marker(shape, palette.WHITE, 2, palette.GREY)),
+            (
+                tr("in under 10%"),
+                f"< {SELDOM}",
+                shrinking(marker(shape, palette.WHITE, 2, palette.GREY)),
+            ),
         ):
             rules.append((f"{name}, {words}", f'"role" = \'{role}\' AND "share" {shares}', symbol))
     layer.setRenderer(rule_renderer(rules))
@@ -177,12 +181,12 @@ def style_joining_sites(layer: QgsVectorLayer, *, targets: Sequence[float], curr
     by_step = QgsProperty.fromExpression(f'array_get(array({inks}), "step" - 1)')
     rules = []
     for (role, shape, _), name in zip(_ROLES, (tr("Capture"), tr("Storage"))):
-        built = marker(shape, palette.STEP_RAMP[2], 3.4, palette.WHITE)
+        built = shrinking(marker(shape, palette.STEP_RAMP[2], 3.4, palette.WHITE))
         built.symbolLayer(0).setDataDefinedProperty(
             QgsSymbolLayer.Property.PropertyFillColor, by_step
         )
         built.symbolLayer(0).setRenderingPass(1)
-        never = marker(shape, palette.WHITE, 2.2, palette.GREY)
+        never = shrinking(marker(shape, palette.WHITE, 2.2, palette.GREY))
         own = f"\"role\" = '{role}'"
         is_never = f'{own} AND "step" = 1 AND "first_step" IS NULL'
         rules.append((tr("{kind}, by its first step", kind=name), f"{own} AND {is_first}", built))

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
@@ -55,6 +56,14 @@ def marker(
             "outline_width": "0.3",
         }
     )
+
+
+def shrinking(symbol: QgsMarkerSymbol) -> QgsMarkerSymbol:
+    """On a map of a whole country, full symbols would bury the pipes. A legend has no scale."""
+    share = "coalesce(scale_linear(@map_scale, 3e6, 15e6, 1, 0.5), 1)"
+    size = QgsProperty.fromExpression(f"{symbol.size()} * {share}")
+    symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertySize, size)
+    return symbol
 
 
 def rule_renderer(rules: list[Rule]) -> QgsRuleBasedRenderer:
