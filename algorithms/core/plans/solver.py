@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Bools, Floats
@@ -35,6 +36,10 @@ class Program:
     least: Floats
     most: Floats
     whole: Bools
+
+    def relaxed(self) -> Program:
+        """With no variable held to whole numbers."""
+        return replace(self, whole=np.zeros_like(self.whole))
 
 
 class Solution(NamedTuple):

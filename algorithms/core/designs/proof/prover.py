@@ -95,7 +95,7 @@ class Prover:
 
     def _plan(self) -> _Steps[None]:
         program = self._model.program
-        relaxation = _relaxed(program)
+        relaxation = program.relaxed()
         relaxed = yield _Job(relaxation, max(self._seconds_left, LEAST_SECONDS))
         self._note(relaxed)
         self.has_relaxed = True
@@ -122,7 +122,7 @@ class Prover:
             has_new_rows = yield from self._cut_off(relaxed.values, cuts)
             if not has_new_rows or self._seconds_left <= 0:
                 break
-            relaxed = yield _Job(_relaxed(cuts.tightened()), self._seconds_left)
+            relaxed = yield _Job(cuts.tightened().relaxed(), self._seconds_left)
             bounds.append(relaxed.bound)
             # Its flows are no better a design than the first relaxation's.
             self._note(relaxed._replace(values=None))
@@ -150,10 +150,6 @@ class Prover:
             self.bounds.append(solution.bound * self._money)
         if solution.values is not None:
             self.found.append(self._model.flows(solution.values))
-
-
-def _relaxed(program: Program) -> Program:
-    return replace(program, whole=np.zeros_like(program.whole))
 
 
 def _has_levelled(bounds: list[float]) -> bool:

@@ -25,8 +25,7 @@ def test_cuts_narrow_the_gap_and_keep_the_optimum(seed, goal):
         for _ in range(6):
             program = cuts.tightened()
             assert (program.matrix @ best.values <= program.high + 1e-5).all()
-            relaxation = replace(program, whole=np.zeros_like(program.whole))
-            relaxed = solver.solve(relaxation, Progress())
+            relaxed = solver.solve(program.relaxed(), Progress())
             bounds.append(relaxed.bound)
             cuts.drop_slack(relaxed.values)
             list(cuts.add_broken(relaxed.values))
