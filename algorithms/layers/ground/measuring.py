@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...core.costs.step_lengths import StepLengths
 from ...core.errors import InputError
 from ...core.graphs.grid import DIRECTIONS
 from ...translation import tr
+from .globe import Globe
 from .grid_frame import Frame, describe_extent
 
 TOLERATED_SCALE_ERROR = 0.01
@@ -24,6 +26,8 @@ _MOST_LATITUDES = (4097, 1)
 # Where many more cells than this would be measured one by one, closer knots come cheaper.
 _MANY_CELLS = 500_000
 _CLOSE_KNOTS = (257, 257)
+
+_true_scales: WeakKeyDictionary[Globe, dict[tuple[float, ...], bool]] = WeakKeyDictionary()
 
 
 class Ground:
@@ -48,6 +52,14 @@ class Ground:
             )
 
     def _scale_is_true(self) -> bool:
+        """Remembered, as measuring takes a twentieth of a second and a run asks several times."""
+        known = _true_scales.setdefault(self._globe, {})
+        place = (*self._frame.geotransform, *self._frame.shape)
+        if place not in known:
+            known[place] = self._samples_are_true()
+        return known[place]
+
+    def _samples_are_true(self) -> bool:
         on_ground = _measure_lattice(self._frame, *_knots(self._frame, _SCALE_SAMPLES), 8)
         if np.isnan(on_ground).all():
             extent = describe_extent(self._frame.extent)
