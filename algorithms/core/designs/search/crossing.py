@@ -39,7 +39,10 @@ def crossed(
 
     A unit captured is taken to earn the `price`, and a unit off the target to cost `firmness`.
     """
-    patches = _promising(_patches(graph, base, others, price), has_target=graph.has_target)
+    patches = _patches(graph, base, others, price)
+    if patches is None:
+        return
+    patches = _promising(patches, has_target=graph.has_target)
     touched = (patches.changes != 0).astype(np.float32)
     clashes = (touched @ touched.T).toarray() > 0
     for chosen in _best_choices(patches, clashes, firmness):
@@ -49,7 +52,10 @@ def crossed(
             yield flows
 
 
-def _patches(graph: FlowGraph, base: State, others: Sequence[State], price: float) -> _Patches:
+def _patches(
+    graph: FlowGraph, base: State, others: Sequence[State], price: float
+) -> _Patches | None:
+    """None if no patch saves anything, as then no set of them does."""
     more_flow = np.array([other.flows for other in others]) - base.flows
     more_cost = np.array([other.costs for other in others]) - base.costs
     more_flow[:, RETURN] = 0
@@ -58,6 +64,8 @@ def _patches(graph: FlowGraph, base: State, others: Sequence[State], price: floa
     changes = more_flow[owners, edges]
     captured = np.bincount(patches, changes * (graph.tails[edges] == SUPPLY), count)
     cost = np.bincount(patches, more_cost[owners, edges], count) - price * captured
+    if not (cost < 0).any():
+        return None
     matrix = csr_matrix((changes, (patches, edges)), (count, graph.edge_count))
     return _Patches(matrix, cost, captured)
 
