@@ -103,7 +103,7 @@ def read_table(
 
 def _split(path: Path, text: str, separator: str) -> list[Row]:
     if separator == " ":
-        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+        text = re.sub(r"(?m)^ +|(?<! ) +$", "", text.replace("\t", " "))
     else:
         text = re.sub(rf'(?m)(?<=") +(?={re.escape(separator)}|$)', "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
@@ -152,7 +152,7 @@ def parse_number(text: str, decimal: str) -> float | None:
         rf"\d{{1,3}}([\s']\d{{3}})+({mark}\d*)?"
         rf"|\d{{1,3}}({other}\d{{3}})+({mark}\d+|{other}\d{{3}})"
     )
-    if not re.fullmatch(rf"[-+]?((\d+{mark}?\d*|{mark}\d+)([eE][-+]?\d+)?|{grouped})", text):
+    if not re.fullmatch(rf"[-+]?((\d+({mark}\d*)?|{mark}\d+)([eE][-+]?\d+)?|{grouped})", text):
         return None
     number = float(re.sub(rf"[\s']|{other}", "", text).replace(decimal, "."))
     return number if math.isfinite(number) else None
