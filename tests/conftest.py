@@ -67,7 +67,7 @@ def _share_children(request, shared_children):
     """A test that patches anything, or is marked `own_children`, starts and ends its own."""
     is_marked = request.node.get_closest_marker("own_children") is not None
     shared_children.is_on = not is_marked and "monkeypatch" not in request.fixturenames
-    if not shared_children.is_on:
+    if is_marked:
         shared_children.end()
 
 
@@ -89,6 +89,8 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """What is loaded by now stays, so the garbage collector need not walk it again and again."""
     gc.freeze()
+    # Nor need it stop after every few hundred new objects.
+    gc.set_threshold(20_000)
 
 
 def pytest_sessionfinish(session, exitstatus):

@@ -136,6 +136,7 @@ def test_pip_gives_the_core_and_the_manuals_examples_run_without_qgis(tmp_path):
         "pip",
         "install",
         "--no-deps",
+        "--no-compile",
         "--target",
         tmp_path / "site",
         copy_checkout(tmp_path / "src"),

@@ -38,7 +38,10 @@ class Profile:
         return self.enable()
 
     def enable(self):
-        check_output(self.program, "plugins", "enable", "gss", env=self.environment)
+        """As `qgis_process plugins enable` does. That takes seconds, and the demo runs it."""
+        settings = self.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
+        settings.parent.mkdir(parents=True, exist_ok=True)
+        settings.write_text("[PythonPlugins]\ngss=true\n")
         return self
 
     def command(self, tool, **parameters):

@@ -19,17 +19,17 @@ def edge(a, b):
 
 def grid_edges(cells, neighbours=8, width=1.0, height=1.0):
     """The cost model, step by step. A step passes through the cells that its points fall in."""
-    rows, columns = cells.shape
+    (rows, columns), cells = cells.shape, cells.tolist()
     moves = [(0, 1), (1, 1), (1, 0), (1, -1), (1, 2), (2, 1), (2, -1), (1, -2)][: neighbours // 2]
     edges = {}
     for row, column, (down, right) in itertools.product(range(rows), range(columns), moves):
         if not (row + down < rows and 0 <= column + right < columns):
             continue
         passed = {(round(row + t * down), round(column + t * right)) for t in (0, 0.4, 0.6, 1)}
-        values = [float(cells[cell]) for cell in passed]
-        corners = cells[row + down, column], cells[row, column + right]
-        squeezed = abs(down * right) == 1 and not np.isfinite(corners).any()
-        if np.isfinite(values).all() and not squeezed:
+        values = [cells[y][x] for y, x in passed]
+        corners = cells[row + down][column], cells[row][column + right]
+        squeezed = abs(down * right) == 1 and not any(map(math.isfinite, corners))
+        if all(map(math.isfinite, values)) and not squeezed:
             cost = sum(values) / len(values) * math.hypot(down * height, right * width)
             ends = edge(row * columns + column, (row + down) * columns + column + right)
             edges[ends] = float(np.float32(cost))
@@ -48,7 +48,8 @@ def dijkstra(edges, source):
         if vertex not in before:
             costs[vertex], before[vertex] = cost, previous
             for neighbour, step in around[vertex]:
-                heapq.heappush(queue, (cost + step, neighbour, vertex))
+                if neighbour not in before:
+                    heapq.heappush(queue, (cost + step, neighbour, vertex))
     return costs, before
 
 

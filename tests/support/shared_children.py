@@ -1,10 +1,12 @@
 """Lets tests share child processes, as starting one takes longer than most tests' solving."""
 
 import threading
+import time
 
 from gss.algorithms.core.children import Child
 
-_MOST_KEPT = 3
+_MOST_KEPT = 4
+_SECONDS_TO_FALL_IDLE = 0.15
 
 
 class SharedChildren:
@@ -30,8 +32,9 @@ class SharedChildren:
         self._start(child, progress)
 
     def _give_back(self, child):
-        is_idle = child._is_alive() and child.is_done()
-        if is_idle and child.is_shared and self._may_share() and len(self._kept) < _MOST_KEPT:
+        is_alive = child._is_alive()
+        may_keep = is_alive and child.is_shared and self._may_share()
+        if may_keep and len(self._kept) < _MOST_KEPT and _falls_idle(child):
             kept = Child()
             _move(child, kept)
             self._kept.append(kept)
@@ -41,6 +44,14 @@ class SharedChildren:
     def end(self):
         while self._kept:
             self._stop(self._kept.pop())
+
+
+def _falls_idle(child):
+    """A search often ends just before its solver answers."""
+    give_up = time.monotonic() + _SECONDS_TO_FALL_IDLE
+    while not child.is_done() and time.monotonic() < give_up:
+        time.sleep(0.005)
+    return child._is_alive() and child.is_done()
 
 
 def _move(source, target):

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -40,11 +41,16 @@ def solver_in_process(monkeypatch):
     monkeypatch.setattr(Child, "start", refuse)
 
 
+@cache
+def with_its_optimum(make, seed):
+    problem = make(seed)
+    return problem, brute_force(problem)
+
+
 def outcomes(make, count, **options):
     """Each with its optimum. A problem that has no design must be refused."""
     for seed in range(count):
-        problem = make(seed)
-        best = brute_force(problem)
+        problem, best = with_its_optimum(make, seed)
         if best == math.inf:
             with pytest.raises(InputError, match=r"target|must be built|must_build"):
                 design_network(problem, **options)

@@ -220,9 +220,11 @@ def test_a_thousand_futures_on_a_dask_cluster(here, tmp_path, monkeypatch):
     (tmp_path / "gss").symlink_to(headless.ROOT)
     monkeypatch.syspath_prepend(tmp_path)
     problem, options = replace(ONE_PIPE, target=2), {"chance": 0.5, "seed": 5}
-    cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    )
+    # Its profiler would take a good part of the time.
+    with pytest.importorskip("dask").config.set({"distributed.worker.profile.enabled": False}):
+        cluster = distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        )
     with cluster, distributed.Client(cluster) as client:
         test = stress_test(problem, draws=1000, executor=client.get_executor(), **options)
     assert (len(test.results), test.failures) == (1000, {})

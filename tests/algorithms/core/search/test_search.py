@@ -83,8 +83,8 @@ def test_costs_over_many_decades_are_exact_though_cells_get_parked(engine, monke
     rng = np.random.default_rng(4)
     grid = cost_grid(10 ** rng.uniform(0, 4, (250, 250)) * (rng.random((250, 250)) >= free_share))
     steps, sites = grid.steps(), np.sort(rng.choice(grid.size, 12, replace=False))
-    edges = dict(zip(zip(*grid.ends(steps)), grid.step_costs[steps].tolist()))
-    expected = exact_costs(edges, grid.size, sites)
+    matrix = csr_matrix((grid.step_costs[steps].astype(float), grid.ends(steps)), (grid.size,) * 2)
+    expected = dijkstra(matrix, directed=False, indices=sites)
     with closing(open_search(grid, int(sites[0]))) as search:
         search.grow(np.inf, Progress())
         assert np.array_equal(search.costs_at(np.arange(grid.size)), expected[0])
