@@ -107,7 +107,8 @@ def test_the_design_model_goes_from_raster_to_report(provider, tmp_path):
     names = ("spanner:Routes", "design:Pipes", "design:Site results")
     outputs = {**dict.fromkeys(names, "TEMPORARY_OUTPUT"), "design:Report": tmp_path / "r.html"}
     prices = provider.algorithm("Raster to design").parameterDefinition("PIPE_MODEL")
-    options = {"GOAL": 1, "TARGET": 5, "SEARCH": 1, "PIPE_MODEL": prices.defaultValueForGui()}
+    options = {"GOAL": 1, "TARGET": 5, "SEARCH": 1, "TIME_LIMIT": 0}
+    options["PIPE_MODEL"] = prices.defaultValueForGui()
     model = run("Raster to design", **SAMPLE_INPUTS, **outputs, **options)
     assert all(pipe["size_in"] for pipe in records(model["design:Pipes"]))
     assert sum(site["flow"] for site in records(model["design:Site results"])) == pytest.approx(10)

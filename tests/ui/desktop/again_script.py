@@ -21,8 +21,8 @@ from support.desktop_user import (
     window,
 )
 
-# Any design will do here, so none is proven.
-QUICK = {"SEARCH": 1}
+# Any design will do here, so the first that is found is taken.
+QUICK = {"SEARCH": 1, "TIME_LIMIT": 0}
 
 
 def box(name):

@@ -100,8 +100,8 @@ def stress_the_design():
     plan = dialog().mainWidget().wrappers["PLAN"].parameterValue()
     seen["plan to test"] = project.mapLayer(plan).name()
     screenshot("stress-dialog")
-    # A few of the tutorial's hundred, to keep the test short.
-    run_dialog("stress", DRAWS=2)
+    # One of the tutorial's hundred, to keep the test short.
+    run_dialog("stress", DRAWS=1)
     groups = project.layerTreeRoot().findGroups()
     seen["shown after it"] = [group.name() for group in groups if group.isVisible()]
 

@@ -158,7 +158,7 @@ def test_a_models_results_lie_in_the_order_of_its_steps(project):
     outputs = ["grid:Cost grid", "spanner:Routes", "design:Pipes", "design:Site results"]
     files = {"SITES": "sites.xlsx", "INPUT": "landcover.tif", "CLASS_TABLE": "class_costs.csv"}
     inputs = {name: str(SAMPLE / file) for name, file in files.items()}
-    load(project, "Land cover to design", outputs, **inputs, GOAL=1, TARGET=2)
+    load(project, "Land cover to design", outputs, **inputs, GOAL=1, TARGET=2, TIME_LIMIT=0)
     assert panel(project.layerTreeRoot()) == [
         {"2 Mt/yr": ["2 Mt/yr: sites", "2 Mt/yr: pipes"]},
         "Standard, k = 1.5: routes",

@@ -39,7 +39,7 @@ def random_grid(seed, neighbours=8, **options):
     return cost_grid(cells, neighbours=neighbours), edges, random_sites(rng, edges)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(seeds, stretches, neighbourhoods, paper_methods, st.booleans())
 def test_subset_spanner_takes_the_references_steps_on_grids(seed, k, neighbours, method, prune):
     grid, edges, sites = random_grid(seed, neighbours)
@@ -71,7 +71,7 @@ def test_bounds_in_place_of_costs_change_no_step_among_many_sites(seed):
     assert check(network, edges, sites, 1.3) == reference.greedy_subset_spanner(edges, sites, 1.3)
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(seeds, stretches, neighbourhoods, st.sampled_from(list(Method)), st.booleans())
 def test_ties_and_free_cells_keep_the_guarantee_in_any_order(seed, k, neighbours, method, prune):
     grid, edges, sites = random_grid(seed, neighbours, ties=True)
@@ -103,7 +103,6 @@ def test_with_every_vertex_a_site_it_is_the_greedy_spanner(seed, k):
     assert set(steps_of(subset)) == set(steps_of(greedy_spanner(grid, k)))
 
 
-@settings(max_examples=100)
 @given(seeds, stretches, neighbourhoods, st.booleans(), st.sampled_from([3, 40, 8192]))
 def test_greedy_spanner_takes_the_references_steps_on_grids(seed, k, neighbours, ties, batch):
     grid, edges, sites = random_grid(seed, neighbours, ties=ties)

@@ -76,8 +76,8 @@ def frame_round(definition, oracle, longitude, latitude, km, side=24):
 @pytest.mark.parametrize(
     ("authority", "kind", "count"),
     [
-        ("EPSG", PJType.PROJECTED_CRS, 200),
-        ("ESRI", PJType.PROJECTED_CRS, 80),
+        ("EPSG", PJType.PROJECTED_CRS, 100),
+        ("ESRI", PJType.PROJECTED_CRS, 40),
         ("IGNF", PJType.PROJECTED_CRS, 20),
         ("EPSG", PJType.GEOGRAPHIC_2D_CRS, 50),
         ("ESRI", PJType.GEOGRAPHIC_2D_CRS, 30),

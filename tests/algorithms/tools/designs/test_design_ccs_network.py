@@ -234,7 +234,9 @@ def test_a_faulty_candidate_network(tmp_path, old, new, words):
         ({"GOAL": 2, "CREDIT": 70}, -72.94240),
     ],
 )
-def test_the_known_answers_of_small_indiana(shared_data, goal, optimum):
+def test_the_known_answers_of_small_indiana(shared_data, monkeypatch, goal, optimum):
+    # The moves would keep a second core busy for as long as the proof takes.
+    monkeypatch.setattr("gss.algorithms.core.designs.designer.quick_work", lambda *_: 10_000)
     folder = shared_data / "ccs" / "indiana-small"
     routes = run(
         "importsimccsnetwork",

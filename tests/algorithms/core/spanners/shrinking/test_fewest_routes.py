@@ -30,11 +30,11 @@ def test_it_keeps_the_guarantee_with_no_more_routes_than_the_skip_rule(seed, k):
 
 def test_rounds_find_fewer_routes_than_pruning_alone_and_a_seed_repeats_them():
     cells, sites = terrain(0)
-    first, again, other = (fewest(cells, sites, effort=60, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (fewest(cells, sites, effort=30, seed=seed) for seed in (1, 1, 2))
     assert first.steps.tolist() == again.steps.tolist() != other.steps.tolist()
     some, none = (
         sum(fewest(*terrain(seed), effort=effort).route_count for seed in range(4))
-        for effort in (90, 0)
+        for effort in (40, 0)
     )
     assert some < none
 

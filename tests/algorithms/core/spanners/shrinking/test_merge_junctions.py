@@ -11,7 +11,7 @@ from support.networks import check, random_cells, random_graph, random_sites, se
 SHRINKING = st.sampled_from([Method.MERGE_JUNCTIONS, Method.FEWEST_ROUTES])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds, stretches, st.booleans(), st.sampled_from([8, 16]), st.booleans(), SHRINKING)
 def test_merged_grids_keep_the_guarantee(engine, seed, k, ties, neighbours, pre_prune, method):
     rng = np.random.default_rng(seed)

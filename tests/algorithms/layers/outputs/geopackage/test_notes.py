@@ -54,7 +54,7 @@ def test_tables_that_are_added_or_replaced_each_keep_one_style_and_description(t
     for k in (1.5, 2):
         run("greedysubsetspanner", **SAMPLE_INPUTS, K=k, OUTPUT=routes, NODES=f"{path}|layername=n")
     run("designccsnetwork", INPUT=routes, SITES=SAMPLE_INPUTS["SITES"], GOAL=1, TARGET=2,
-        OUTPUT=f"{path}|layername=pipes")  # fmt: skip
+        TIME_LIMIT=0, OUTPUT=f"{path}|layername=pipes")  # fmt: skip
     for table in ("layer_styles", "gpkg_metadata", "gpkg_metadata_reference"):
         assert sql(path, f"SELECT count(*) FROM {table}") == [(3,)]
     assert is_ours(mailed(path, routes.partition("=")[2]))
