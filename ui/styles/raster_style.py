@@ -42,8 +42,13 @@ def apply_style_file(style: Path, heading: str, layer: QgsMapLayer) -> None:
         QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, heading)
 
 
-def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False, band: int = 1) -> str:
-    """QML that shades a band from pale to dark. Its values are the costs of so many `km`."""
+def cost_style(
+    costs: Floats, km: float = 1.0, *, is_rough: bool = False, band: int = 1, no_data: str = ""
+) -> str:
+    """QML that shades a band from pale to dark. Its values are the costs of so many `km`.
+
+    `no_data` is what the legend calls cells without a value, if they are not all blocked.
+    """
     sample = costs[:: max(1, len(costs) // 300), :: max(1, costs.shape[1] // 300)]
     sample = sample[np.isfinite(sample)]
     values = np.quantile(sample / km, _QUANTILES).tolist() if len(sample) else [0.0]
@@ -63,7 +68,7 @@ def cost_style(costs: Floats, km: float = 1.0, *, is_rough: bool = False, band: 
         stops.append(Stop(value * km, colour, label))
     span = stops[0].value, stops[-1].value
     # A legend has no row for NoData, so one is made for a cost that no cell comes near.
-    stops.append(Stop(_BEYOND_ANY_COST, palette.BLOCKED, tr("blocked")))
+    stops.append(Stop(_BEYOND_ANY_COST, palette.BLOCKED, no_data or tr("blocked")))
     return shaded_style(stops, span, blended=True, no_data=palette.BLOCKED, band=band)
 
 
@@ -75,7 +80,9 @@ def cost_grid_style(steps: Floats, km: Floats) -> str:
     lengths = km[..., way]
     usual_km = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 1.0
     is_rough = _unevenness(lengths) > _EVEN_LENGTHS
-    return cost_style(steps[..., way], usual_km, is_rough=is_rough, band=way + 1)
+    # The last column or row has no such step either.
+    no_data = tr("blocked, or the edge")
+    return cost_style(steps[..., way], usual_km, is_rough=is_rough, band=way + 1, no_data=no_data)
 
 
 def _unevenness(km: Floats) -> float:

@@ -33,7 +33,7 @@ def test_the_legend_is_in_costs_a_km_on_any_cells(project, tmp_path, place, abou
     _, (heading, *costs, last) = legend_of(
         project, write_raster(tmp_path / "r.tif", cells, **place)
     )
-    assert (heading, last) == ("Cost of building", "blocked")
+    assert (heading, last) == ("Cost of building", "blocked, or the edge")
     if about:
         assert all(row.startswith(about) for row in costs)
     else:
