@@ -77,6 +77,10 @@ class Money(NamedTuple):
         """As "€12.5M"."""
         return self.plain(value, digits) + "M"
 
+    def gap(self, cost: float, bound: float) -> str:
+        """In millions. A solver's noise counts as none, and is never written with an exponent."""
+        return self.millions(round(cost - bound, 6), 3)
+
     @property
     def capital_unit(self) -> str:
         return unit_name(Measure.CAPITAL, self.currency)

@@ -58,7 +58,7 @@ def search(
         text = tr(
             "Best so far: {cost} a year, with a gap of {gap} to the bound",
             cost=money.millions(cost, 6),
-            gap=money.millions(round(cost - bound, 6), 3),
+            gap=money.gap(cost, bound),
         )
         job.feedback.setProgressText(text)
 

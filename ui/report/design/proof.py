@@ -29,7 +29,7 @@ def _verdict(report: DesignReport) -> str:
         else tr("The cheapest that was found in the candidate network, but not proven so."),
         cost=money.millions(cost, 6),
         bound=money.millions(outcome.bound, 6),
-        gap=money.millions(round(cost - outcome.bound, 6), 3),
+        gap=money.gap(cost, outcome.bound),
     )
 
 
