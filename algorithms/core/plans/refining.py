@@ -19,7 +19,7 @@ _SETTLED = 2e-4
 
 # For the progress bar. Most plans take two rounds, and some a third.
 _USUAL_ROUNDS = 2
-_MORE_ROUNDS_AFTER_A_GAIN, _MORE_ROUNDS_IF_UNKNOWN, _MORE_ROUNDS_IF_SETTLED = 1.1, 0.35, 0.1
+_MORE_ROUNDS_AFTER_A_GAIN, _MORE_ROUNDS_IF_UNKNOWN, _MORE_ROUNDS_IF_SETTLED = 1.1, 0.26, 0.1
 
 
 def refined(forest: Forest, progress: Progress, rounds: int = ROUNDS, seed: int = 0) -> Forest:

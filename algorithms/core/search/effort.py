@@ -17,8 +17,8 @@ from .engines import expect_work, is_compiled, would_compile
 LOADING_NUMBA_SECONDS = 0.45
 # What a compiled job takes for each of its routes, beside the cells that it relaxes.
 _SECONDS_A_ROUTE = 0.004
-# For each site: the paths that are routed, and the looks at its row of the table.
-_PATHS, _TURNS = 1.7, 9
+# For each site: the paths that are routed.
+_PATHS = 1.7
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Speed:
     # Beyond the cells of its search: for each path, and for each site of a row of the table.
     path: float
     bookkeeping: float
+    # For each site: the looks at its row. With fewer landmarks there are more.
+    turns: float = 9
 
     @staticmethod
     def of(graph: Graph) -> Speed:
@@ -39,8 +41,8 @@ class Speed:
     def subset_work(self, sweep_size: int, sites: int, sweeps: float | None = None) -> float:
         """Of the Greedy Subset Spanner, after the sweep that finds the islands."""
         if sweeps is None:
-            sweeps = min(0.38 * sites, 2.2 * math.sqrt(sites))
-        paths, turns = _PATHS * (sites - 1), _TURNS * sites
+            sweeps = min(0.47 * sites, 2.2 * math.sqrt(sites))
+        paths, turns = _PATHS * (sites - 1), self.turns * sites
         return sweeps * sweep_size + paths * self.path + turns * sites * self.bookkeeping
 
     def path_work(self, earlier: int, sites: int) -> float:
@@ -51,9 +53,9 @@ class Speed:
         return min(0.2 * sites, 3.3 * sites**0.15) * sweep_size + sites * self.path / 2
 
 
-PLAIN = Speed(cell_seconds=2.9e-7, path=62_000, bookkeeping=1.5)
+PLAIN = Speed(cell_seconds=2.9e-7, path=62_000, bookkeeping=4, turns=15)
 PLAIN_MATRIX = Speed(cell_seconds=5e-7, path=12_000, bookkeeping=1)
-COMPILED = Speed(cell_seconds=4.5e-8, path=110_000, bookkeeping=9)
+COMPILED = Speed(cell_seconds=4.5e-8, path=110_000, bookkeeping=12)
 
 
 def compile_ahead(graph: Graph, sweeps: float, routes: int, progress: Progress) -> float:

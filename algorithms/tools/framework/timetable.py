@@ -10,7 +10,9 @@ from ...core.search.engines import will_compile
 
 # Gone before the first cell is read.
 _START_SECONDS = 0.08
-_READING_SECONDS_PER_CELL = 1e-7
+_READING_SECONDS_FOR_A_MILLION_CELLS = 0.1
+# On larger grids each cell takes longer to search but not to read, so reading's share falls.
+_READING_EXPONENT = 0.65
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,12 @@ class Timetable:
         kind = neighbours // 2
         compiles = sweeps > 0 and is_installed() and will_compile(sweeps * cells, kind)
         speed = effort.COMPILED if compiles or compiler.ready_kernels(kind) else effort.PLAIN
+        reading = _READING_SECONDS_FOR_A_MILLION_CELLS * (cells / 1e6) ** _READING_EXPONENT
         return cls(
             cells=cells,
             sites=sites,
             speed=speed,
-            reading=_START_SECONDS + _READING_SECONDS_PER_CELL * cells,
+            reading=_START_SECONDS + reading,
             compiling=effort.LOADING_NUMBA_SECONDS if compiles else 0,
             # The compiled engine sweeps from two sites.
             first_sweep=speed.cell_seconds * cells * (2 if speed is effort.COMPILED else 1),

@@ -70,6 +70,10 @@ class Tool(ToolboxEntry):
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         """Take what is needed through `self.inputs`: only the main thread may touch layers."""
 
+    def share_gathered(self) -> float:
+        """The part of the progress bar that is done with `gather`, if that is worth showing."""
+        return 0.0
+
     def compute(self, job: Job) -> dict[str, Any]:
         """Do the work, write through `job.outputs`, and return the other results."""
         raise NotImplementedError
@@ -163,6 +167,8 @@ class Tool(ToolboxEntry):
                         self, parameters, context, self.inputs.remarks, self.inputs.history
                     )
                     self._remember(parameters, context)
+                if share := self.share_gathered():
+                    feedback.setProgress(100 * share)
         except Exception as error:
             self._failure = explain(error)
         # An input's CRS may be from another tool's thread, which could end during this run.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsProcessingContext,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
@@ -28,12 +29,12 @@ from ...layers.plans.plan import Plan
 from ...layers.sites.site_reader import CAPTURE, STORAGE, Sites
 from ...layers.vectors.network_layer import NetworkLayer
 from ...translation import tr
+from ..framework.inputs import Parameters
 from ..framework.parameters import LINES, declare_network, real, report_file
 from ..framework.plan_tool import PlanTool
 from ..framework.site_inputs import declare_site_fields, declare_site_layers
 from ..framework.tool import Job
-
-_READING_SECONDS = 0.1
+from .tree_stages import TreeStages, reading_seconds
 
 
 class ConnectSites(PlanTool):
@@ -93,10 +94,19 @@ class ConnectSites(PlanTool):
             )
         )
 
+    def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
+        super().gather(parameters, context)
+        # A source that does not know its count says -1.
+        self._routes = max(self.parameterAsSource(parameters, "INPUT", context).featureCount(), 0)
+        is_exact = self.parameterAsBoolean(parameters, "EXACT", context)
+        self._stages = TreeStages.of(self._routes, is_exact=is_exact, refines=bool(self._costs))
+
+    def share_gathered(self) -> float:
+        return self._stages.opened
+
     def compute(self, job: Job) -> dict[str, Any]:
-        read, loaded, solved, refined = self._stages(job)
-        # About half of that time has gone on opening the layers.
-        reading = job.progress.timed(read / 2, read, _READING_SECONDS)
+        opened, read, loaded, solved, refined = self._stages
+        reading = job.progress.timed(opened, read, reading_seconds(self._routes))
         network = self.read_network(replace(job, progress=reading))
         loading = job.progress.part(read, loaded)
         to_storage = self.choice(job, "GOAL") == 1
@@ -135,12 +145,6 @@ class ConnectSites(PlanTool):
             "SAVING": plan.saving,
             "OPTIMAL": report.proven,
         }
-
-    def _stages(self, job: Job) -> tuple[float, float, float, float]:
-        """Where on the bar they end: reading the network, reading costs, solving and refining."""
-        if self.parameterAsBoolean(job.parameters, "EXACT", job.context):
-            return (0.02, 0.05, 0.6, 0.98) if self._costs else (0.05, 0.05, 0.95, 0.95)
-        return (0.03, 0.06, 0.1, 0.99) if self._costs else (0.36, 0.44, 0.93, 0.93)
 
     def _solve(
         self,
