@@ -11,6 +11,9 @@ from ..progress import Progress
 from .arguments import as_graph, check_k, site_vertices
 from .detours import RankedEdges
 
+# For the progress bar.
+_SHARE_OF_RANKING, _RANKING_SECONDS_A_VERTEX = 0.3, 2.5e-6
+
 
 def greedy_spanner(
     graph: Any, k: float = 1.5, *, sites: Any = None, progress: Progress | None = None
@@ -32,7 +35,8 @@ def greedy_spanner(
 
 def greedy_steps(graph: Graph, k: float, progress: Progress) -> Ints:
     """The steps that the Greedy Spanner keeps. Equal costs go in order of their ends."""
-    edges = progress.wait_for(lambda: RankedEdges(graph))
-    for batch in edges.cheapest_first(progress.part(0.2, 1)):
+    ranking = progress.timed(0, _SHARE_OF_RANKING, _RANKING_SECONDS_A_VERTEX * graph.size)
+    edges = ranking.wait_for(lambda: RankedEdges(graph))
+    for batch in edges.cheapest_first(progress.part(_SHARE_OF_RANKING, 1)):
         edges.keep_those_without_a_detour(batch, k, progress.quiet())
     return edges.kept_steps()

@@ -102,7 +102,8 @@ class ConnectSites(PlanTool):
         self._stages = TreeStages.of(self._routes, is_exact=is_exact, refines=bool(self._costs))
 
     def share_gathered(self) -> float:
-        return self._stages.opened
+        # The bar then stands still until the run's thread has started.
+        return self._stages.opened / 2
 
     def compute(self, job: Job) -> dict[str, Any]:
         opened, read, loaded, solved, refined = self._stages
