@@ -23,7 +23,7 @@ _WELDING, _CROSSING, _CLOSING_GAPS, _PLACING = 4e-6, 1.4e-5, 2e-6, 6e-6
 # For each chain, which runs from one junction or loose end to the next.
 _WRITING = 6e-6
 # To style a large network.
-_STYLING = 0.5
+_STYLING = 0.3
 # For each site, and for each chain that is searched from it.
 _ROUTING, _PLAIN_SEARCH, _COMPILED_SEARCH = 4e-3, 3e-7, 3.3e-8
 

@@ -14,8 +14,8 @@ from ....compat import fields, gdal_errors
 
 _STYLE_NAME = "GSS"
 _STANDARD = "http://mrcc.com/qgis.dtd"
-# A style is made from this many features at most, which is more than any plan has.
-_SAMPLE = 20_000
+# A style is made from this many features at most. Half of it still counts as a dense network.
+_SAMPLE = 11_000
 _KINDS = {ogr.OFTInteger: int, ogr.OFTInteger64: int, ogr.OFTReal: float}
 _READERS = {int: ogr.Feature.GetFieldAsInteger64, float: ogr.Feature.GetFieldAsDouble}
 _STYLE_TEXTS = (
