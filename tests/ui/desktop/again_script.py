@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from qgis import utils
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QLineEdit, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QFileDialog, QLineEdit, QPushButton
 
 from support.desktop_user import (
     choose,
@@ -118,14 +119,36 @@ def open_every_dialog(step):
         dialog().close()
 
 
+def save_results(file):
+    """A project that was never saved asks for a file. None cancels that."""
+
+    def answer():
+        asking = QApplication.activeModalWidget()
+        if not isinstance(asking, QFileDialog):
+            return
+        timer.stop()
+        if file is None:
+            asking.reject()
+        else:
+            name = asking.findChild(QLineEdit, "fileNameEdit")
+            name.setText(str(file))
+            QTest.keyClick(name, Qt.Key.Key_Return)
+
+    timer = QTimer(interval=20, timeout=answer)
+    timer.start()
+    press(button(utils.iface.messageBar(), "Save Results"))
+    timer.stop()
+
+
 def save_and_reopen(folder):
     from processing.core.ProcessingResults import resultsList
 
     file = folder / "study" / "study.qgz"
     file.parent.mkdir()
-    project.setFileName(str(file))
     open_every_dialog("before saving")
-    press(button(utils.iface.messageBar(), "Save Results"))
+    save_results(None)
+    seen["cancelled saving"] = notes(utils.iface.messageBar())
+    save_results(file)
     end_step("again-saved")
     seen["files"] = sorted(path.name for path in file.parent.iterdir() if "gpkg-" not in path.name)
     seen["left unsaved"] = project.isDirty()

@@ -161,6 +161,11 @@ def test_runs_and_their_reports_share_names_and_the_newest_shows(again):
     assert again["newest"] == "8 Mt/yr, credit 85, project length 20"
 
 
+def test_a_project_without_a_file_is_asked_for_one_and_may_refuse(again):
+    assert sum("save that as a file first" in note for note in again["cancelled saving"]) == 1
+    assert sum("temporary" in note for note in again["cancelled saving"]) == 1
+
+
 def test_saved_results_and_dialogs_come_back_with_the_project(again):
     assert sum("temporary" in note for note in again["hint"]) == 1
     assert [name for name, file in again["reopened reports"]] == NAMES

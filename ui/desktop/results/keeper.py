@@ -52,6 +52,8 @@ class ResultsKeeper:
         if not project.fileName():
             self._iface.actionSaveProject().trigger()
         if not project.fileName() or not project.absolutePath():
+            # The button that was pressed has gone with its note.
+            self._remind()
             text = tr("Results are saved beside the project, so save that as a file first.")
             tell(bar, text, _Level.Warning, _NOTE_SECONDS)
             return
@@ -59,6 +61,7 @@ class ResultsKeeper:
         try:
             saved = save_results(project)
         except Exception as error:
+            self._remind()
             tell(bar, explain(error), _Level.Critical)
             return
         finally:
