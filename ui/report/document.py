@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from html import escape
@@ -14,6 +15,7 @@ from .amounts import Cell, even_column
 
 # In print, a table of no more rows, or a section of fewer characters, stays on one page.
 _ROWS_KEPT_TOGETHER, _SHORT_SECTION = 14, 3000
+_NEGATIVE_SUM = re.compile(r"\N{MINUS SIGN}[^\d\s&]+[\d,.]*\dM?")
 
 
 def page(title: str, *parts: str) -> str:
@@ -64,12 +66,17 @@ def heading(text: str) -> str:
 
 
 def paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>' if text else ""
+    return f'<p class="{kind}">{_prose(text)}</p>' if text else ""
 
 
 def bullets(texts: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(text)}</li>" for text in texts if text)
+    items = "".join(f"<li>{_prose(text)}</li>" for text in texts if text)
     return items and f"<ul>{items}</ul>"
+
+
+def _prose(text: str) -> str:
+    """Browsers would end a line between a minus and a currency's sign, and so hide the minus."""
+    return _NEGATIVE_SUM.sub(r'<span class="unbroken">\g<0></span>', escape(text))
 
 
 def table(

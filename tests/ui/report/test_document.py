@@ -8,7 +8,7 @@ import pytest
 
 from gss.algorithms.layers.outputs.provenance import version
 from gss.ui.report.amounts import Money, amount, even_column
-from gss.ui.report.document import headline, page, section, table
+from gss.ui.report.document import bullets, headline, page, paragraph, section, table
 
 
 @pytest.mark.parametrize(
@@ -52,3 +52,10 @@ def test_a_page_begins_with_its_title_date_version_answer_and_cautions():
     places = [html.index(part, html.index("<body>")) for part in parts]
     assert places == sorted(places)
     assert html.count("Mind.") == 1
+
+
+@pytest.mark.parametrize("figure", ["−$7,072.64M", "−€3", "−NOK4.5M"])
+def test_no_line_ends_between_a_minus_and_its_sum(figure):
+    kept = f'It costs <span class="unbroken">{figure}</span>, or &lt;more&gt;.'
+    assert kept in paragraph(f"It costs {figure}, or <more>.")
+    assert kept in bullets([f"It costs {figure}, or <more>."])
