@@ -43,6 +43,14 @@ def test_designs_are_named_by_what_differs_and_only_the_newest_shows(study, proj
     assert widths(small)[2] == widths(first)[2] < widths(first)[4]
 
 
+def test_only_pipe_prices_that_depart_from_the_first_runs_are_named(study, project):
+    network = study.network()
+    for target, prices in ((2, 1), (4, 1), (4, 2)):
+        study.design(network, GOAL=1, TARGET=target, PIPE_MODEL=prices, SEARCH=1)
+    names = [name for name, is_shown in groups(project)]
+    assert names == ["4 Mt/yr, pipe prices United States, high, 2023", "4 Mt/yr", "2 Mt/yr"]
+
+
 @pytest.mark.parametrize(("crowd", "stay"), [(200, True), (2, False)])
 def test_a_crowd_of_nodes_gives_way_to_the_sites_of_its_design(
     study, project, monkeypatch, crowd, stay

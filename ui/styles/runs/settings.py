@@ -21,6 +21,8 @@ from ....algorithms.translation import tr
 from .records import RUN_PROPERTY, Setting
 
 _LONGEST_WORDS = 32
+# The menu opens these on other values than their defaults, so the first run sets what is usual.
+_WITHOUT_A_USUAL_VALUE = {"PIPE_MODEL", "SEARCH"}
 
 
 def settings_of(
@@ -39,7 +41,8 @@ def settings_of(
         _, shown = recipe.settings.get(name, ("", ""))
         value = _value(tool, definition, parameters, context) if shown else None
         is_default = None
-        if definition.type() in ("number", "enum", "boolean"):
+        is_plain = definition.type() in ("number", "enum", "boolean")
+        if is_plain and name not in _WITHOUT_A_USUAL_VALUE:
             is_default = value == plain(definition.defaultValue())
         words = _words(definition, value, shown, context)
         settings[name] = Setting(value=value, shown=shown, words=words, is_default=is_default)
