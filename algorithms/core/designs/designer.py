@@ -16,7 +16,7 @@ from .commitments import contradiction, with_least_flows_settled
 from .costing import Design
 from .proof.prover import LEAST_SECONDS, Prover
 from .search.annealer import State
-from .search.effort import quick_work, start_compiling
+from .search.effort import quick_work, share_of_loading, start_compiling
 from .search.flow_graph import FlowGraph
 from .search.moves.engines import PYTHON
 from .search.rounds import Search
@@ -71,6 +71,7 @@ class Designer:
         self._standing = Standing(terms)
         self._may_stop = self._is_cut_short = False
         self._work_done, self._work_planned = 0, math.inf
+        self._share_of_loading = 0.0
         self._last_costed: State | None = None
         self._last_costed_at = -math.inf
         self._last_shown: tuple[float, float] | None = None
@@ -170,9 +171,13 @@ class Designer:
         compiling = start_compiling(self._graph)
         if compiling is None:
             return
-        can_wait = self._deadline - time.monotonic() > _SECONDS_TO_COMPILE
-        give_up = math.inf if can_wait else time.monotonic() + _SECONDS_TO_LOAD
+        began = time.monotonic()
+        can_wait = self._deadline - began > _SECONDS_TO_COMPILE
+        give_up = math.inf if can_wait else began + _SECONDS_TO_LOAD
         while not wait([compiling], _POLL_SECONDS).done:
+            if self._effort.quick:
+                waited = time.monotonic() - began
+                self._share_of_loading = share_of_loading(self._graph, waited, self._effort.times)
             self._tick(0)
             if time.monotonic() > give_up:
                 self._is_cut_short = True
@@ -198,7 +203,8 @@ class Designer:
 
     def _advance(self, now: float) -> None:
         by_clock = (now - self._began) / max(min(self._effort.seconds, 600), 1e-3)
-        by_work = self._work_done / max(self._work_planned, 1)
+        searched = self._work_done / max(self._work_planned, 1)
+        by_work = self._share_of_loading + (1 - self._share_of_loading) * searched
         self._progress.advance(max(min(max(by_clock, by_work), 1) - self._progress.done, 0))
 
     def _awaits_relaxation(self, now: float) -> bool:

@@ -113,7 +113,8 @@ class DesignCcsNetwork(DesignTool):
         case = replace(case, problem=self.with_goal(job, case.problem))
         case = self._without_refining_on_rights(job, case)
         refiner = self.load_refiner(job, case.network, job.progress.part(_READ, _LOADED))
-        outcome = self._search(job, case, until=_SEARCHED if refiner else _REFINED)
+        searched = _REFINED if job.outputs.wants("REPORT") else _COMPARED
+        outcome = self._search(job, case, until=_SEARCHED if refiner else searched)
         report = self._report(job, case, outcome)
         if refiner:
             report = self._refined(job, report, refiner)

@@ -12,13 +12,23 @@ from .moves.engines import Engine, compiled_engine
 _EDGES_WORTH_COMPILING = 100
 # Numba is some twenty times as fast. Part of that is spent on a better design.
 _MORE_WORK_COMPILED = 4
+# For the progress bar: loading from Numba's cache, and the work that it then does in a second.
+_LOADING_SECONDS, _COMPILED_WORK_A_SECOND = 0.5, 6e6
 
 
 def quick_work(graph: FlowGraph, engine: Engine) -> float:
+    return _work_in_python(graph) * (_MORE_WORK_COMPILED if engine.name == NUMBA else 1)
+
+
+def _work_in_python(graph: FlowGraph) -> float:
     """In step with the edges, and more for each on a small graph, whose one choice weighs more."""
-    edges = graph.edge_count
-    work = min(3500 * edges, 1_200_000 + 1100 * edges)
-    return work * (_MORE_WORK_COMPILED if engine.name == NUMBA else 1)
+    return min(3500 * graph.edge_count, 1_200_000 + 1100 * graph.edge_count)
+
+
+def share_of_loading(graph: FlowGraph, waited: float, times: float) -> float:
+    """How much of a quick search, of so many `times` the work, has gone on waiting for Numba."""
+    searching = times * _MORE_WORK_COMPILED * _work_in_python(graph) / _COMPILED_WORK_A_SECOND
+    return min(waited, _LOADING_SECONDS) / (_LOADING_SECONDS + searching)
 
 
 def start_compiling(graph: FlowGraph) -> Future[Engine | None] | None:
