@@ -15,7 +15,7 @@ from ...core.spanners.subset_stages import times_routing
 from ...layers.lines.joining import Join, Joining
 from ...layers.lines.line_graph import LineGraph
 
-_START, _END = 0.15, 0.1
+_START, _LEAST_PLACING, _END = 0.15, 0.1, 0.05
 # For each feature.
 _READING = 1.1e-5
 # For each segment.
@@ -80,7 +80,7 @@ class LinesTimetable:
             "reading": _READING * self._features + half_welding,
             "welding": half_welding,
             "joining": (_CROSSING * crosses + _CLOSING_GAPS * closes_gaps) * self._segments,
-            "placing": _PLACING * self._segments + compiling,
+            "placing": _LEAST_PLACING + _PLACING * self._segments + compiling,
             "searching": searching,
             "writing": _END + (_WRITING * self._chains + _STYLING / 2) * keeps_all,
             "styling": _STYLING / 2 * keeps_all,

@@ -160,7 +160,8 @@ class NetworkFromLines(Tool):
         graph = SparseGraph(len(lines.places), lines.tails, lines.heads, km * lines.rates)
         placing.advance(0)
         if chosen is None:
-            network = replace(collapse(graph, np.arange(len(km)), vertices), max_stretch=1.0)
+            network = placing.wait_for(lambda: collapse(graph, np.arange(len(km)), vertices))
+            network = replace(network, max_stretch=1.0)
             name, method, k = tr("All lines"), f"{self.ID} all", None
         else:
             expect_work(graph, len(vertices), placing)
