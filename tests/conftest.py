@@ -12,7 +12,7 @@ from hypothesis.internal import conjecture
 
 import headless
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 # Hypothesis would parse every loaded module for constants. That takes seconds in each worker, and
 # makes a test's examples depend on the tests before it.

@@ -2,13 +2,24 @@
 
 import sys
 
+import numpy as np
 import pytest
 from qgis.core import Qgis, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from gss.algorithms.catalogue import catalogue
 from gss.algorithms.provider import GssProvider
-from support.tools import SAMPLE, SAMPLE_INPUTS, Feedback, native, records, refusal, run
+from support.tools import (
+    SAMPLE,
+    SAMPLE_INPUTS,
+    Feedback,
+    native,
+    records,
+    refusal,
+    run,
+    site_layer,
+    write_raster,
+)
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -33,12 +44,18 @@ def test_without_scipy_the_tools_are_listed_and_say_what_to_install(provider, mo
 @pytest.mark.parametrize(
     ("platform", "words"), [("win32", "OSGeo4W"), ("darwin", "Contents/MacOS"), ("linux", "apt")]
 )
-def test_a_broken_part_of_scipy_disables_only_what_needs_it(provider, monkeypatch, platform, words):
+def test_a_broken_part_of_scipy_disables_only_what_needs_it(
+    provider, monkeypatch, tmp_path, platform, words
+):
+    inputs = {
+        "INPUT": write_raster(tmp_path / "r.tif", np.ones((9, 9))),
+        "SITES": site_layer([(0, 0), (1, 8), (7, 1), (8, 8), (4, 3)]),
+    }
     for part in ("optimize", "spatial", "ndimage"):
         monkeypatch.setitem(sys.modules, f"scipy.{part}", None)
     monkeypatch.setattr(sys, "platform", platform)
-    assert run("greedysubsetspanner", **SAMPLE_INPUTS)["ROUTE_COUNT"]
-    message = refusal("delaunayspanner", **SAMPLE_INPUTS)
+    assert run("greedysubsetspanner", **inputs)["ROUTE_COUNT"]
+    message = refusal("delaunayspanner", **inputs)
     assert "scipy.spatial" in message
     assert words in message
 

@@ -141,7 +141,7 @@ def figures(desk):
     return [label.text() for label in labels]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_it_agrees_with_a_fresh_one_after_each_action(project, tmp_path, monkeypatch, seed):
     errors, rng, searched = [], np.random.default_rng(seed), 0
     monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error))

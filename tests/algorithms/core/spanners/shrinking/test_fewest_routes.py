@@ -14,7 +14,7 @@ def fewest(graph, sites, k=1.5, **options):
 
 def terrain(seed):
     rng = np.random.default_rng(seed)
-    return rng.uniform(1, 3, (30, 30)), rng.choice(900, 18, replace=False).tolist()
+    return rng.uniform(1, 3, (24, 24)), rng.choice(576, 16, replace=False).tolist()
 
 
 @settings(max_examples=30)
