@@ -22,7 +22,7 @@ from ....ui.styles.runs import Look
 from ....ui.styles.runs.records import Record, remember_last_run
 from ....ui.styles.runs.settings import settings_of
 from ...compat import plain
-from ...core.errors import Cancelled
+from ...core.errors import Cancelled, InputError
 from ...core.progress import Progress
 from ...failures import explain
 from ...layers.ground.lasting_crs import lasting_crss, untie_from_threads
@@ -194,6 +194,9 @@ class Tool(ToolboxEntry):
             return {}
         except Exception as error:
             failure = explain(error)
+            # Unloading cancels a run and takes away its modules, and it may miss those first.
+            if feedback.isCanceled() and not isinstance(error, InputError):
+                return {}
         finally:
             self.inputs.close()
             release_dialog(context)
