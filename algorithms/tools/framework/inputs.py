@@ -149,6 +149,11 @@ class Inputs:
             raise QgsProcessingException(self._algorithm.invalidSourceError(self._parameters, name))
         return self._take_features(source.materialize(QgsFeatureRequest()))
 
+    def feature_count(self, name: str) -> int:
+        """Before any is read. 0 for a source that does not know, of which QGIS says -1."""
+        source = self._algorithm.parameterAsSource(self._parameters, name, self._context)
+        return max(int(source.featureCount()), 0)
+
     def optional_source(self, name: str) -> Snapshot | None:
         return self.source(name) if is_set(self._parameters, name) else None
 

@@ -131,7 +131,7 @@ class NetworkFromLines(Tool):
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         self._lines = self.inputs.source("INPUT")
-        self._feature_count = self.parameterAsSource(parameters, "INPUT", context).featureCount()
+        self._feature_count = self.inputs.feature_count("INPUT")
         # Each has a segment at least, so this much is known before any is read.
         check_segment_count(self._feature_count, self._lines.name)
         self._sites = SiteInputs(self, parameters, context)

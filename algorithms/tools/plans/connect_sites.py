@@ -96,8 +96,7 @@ class ConnectSites(PlanTool):
 
     def gather(self, parameters: Parameters, context: QgsProcessingContext) -> None:
         super().gather(parameters, context)
-        # A source that does not know its count says -1.
-        self._routes = max(self.parameterAsSource(parameters, "INPUT", context).featureCount(), 0)
+        self._routes = self.inputs.feature_count("INPUT")
         is_exact = self.parameterAsBoolean(parameters, "EXACT", context)
         self._stages = TreeStages.of(self._routes, is_exact=is_exact, refines=bool(self._costs))
 
