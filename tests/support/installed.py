@@ -39,10 +39,13 @@ class Profile:
 
     def enable(self):
         """As `qgis_process plugins enable` does. That takes seconds, and the demo runs it."""
+        self.write_settings("[PythonPlugins]\ngss=true\n")
+        return self
+
+    def write_settings(self, text):
         settings = self.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir(parents=True, exist_ok=True)
-        settings.write_text("[PythonPlugins]\ngss=true\n")
-        return self
+        settings.write_text(text)
 
     def command(self, tool, **parameters):
         return [

@@ -15,9 +15,7 @@ from support.tools import records
 def start_desktop(folder, script):
     """Run a script of this folder in a fresh profile, and return what it saw."""
     profile = Profile(folder)
-    settings = profile.folder / "profiles" / "default" / "QGIS" / "QGIS3.ini"
-    settings.parent.mkdir(parents=True)
-    settings.write_text(OFFLINE)
+    profile.write_settings(OFFLINE)
     script = Path(__file__).with_name(script)
     helpers = os.pathsep.join(map(str, (headless.ROOT / "tests", headless.ROOT / "scripts")))
     check_output(

@@ -21,7 +21,11 @@ pytestmark = pytest.mark.usefixtures("engine")
 
 
 def exact_costs(edges, size, sources):
-    matrix = csr_matrix((list(edges.values()), tuple(zip(*edges))), (size, size))
+    return exact_costs_of_arrays(list(edges.values()), tuple(zip(*edges)), size, sources)
+
+
+def exact_costs_of_arrays(costs, ends, size, sources):
+    matrix = csr_matrix((costs, ends), (size, size), dtype=float)
     return dijkstra(matrix, directed=False, indices=sources)
 
 
@@ -83,8 +87,7 @@ def test_costs_over_many_decades_are_exact_though_cells_get_parked(engine, monke
     rng = np.random.default_rng(4)
     grid = cost_grid(10 ** rng.uniform(0, 4, (250, 250)) * (rng.random((250, 250)) >= free_share))
     steps, sites = grid.steps(), np.sort(rng.choice(grid.size, 12, replace=False))
-    matrix = csr_matrix((grid.step_costs[steps].astype(float), grid.ends(steps)), (grid.size,) * 2)
-    expected = dijkstra(matrix, directed=False, indices=sites)
+    expected = exact_costs_of_arrays(grid.step_costs[steps], grid.ends(steps), grid.size, sites)
     with closing(open_search(grid, int(sites[0]))) as search:
         search.grow(np.inf, Progress())
         assert np.array_equal(search.costs_at(np.arange(grid.size)), expected[0])
